@@ -1,0 +1,1 @@
+//! What does the person want? The command line.

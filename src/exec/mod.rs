@@ -1,0 +1,3 @@
+//! What are its rows?
+
+pub mod expr;

@@ -1,0 +1,4 @@
+//! What happened?
+
+pub mod draw;
+pub mod report;

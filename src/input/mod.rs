@@ -1,0 +1,1 @@
+//! Which quads does this file hold?

@@ -1,0 +1,1 @@
+//! The data and queries that the binary embeds.

@@ -1,0 +1,1 @@
+//! What does the person want? The prompt, its commands and the pager.

@@ -1,0 +1,4 @@
+//! Which triples match?
+
+pub mod build;
+pub mod key;
