@@ -1,1 +1,8 @@
-//! What does the person want? The command line.
+//! The command line.
+
+use std::process::ExitCode;
+
+/// Runs the `lbr` command with the process's arguments.
+pub fn main() -> ExitCode {
+    ExitCode::SUCCESS
+}
