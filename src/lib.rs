@@ -7,6 +7,7 @@ mod explain;
 mod generate;
 mod input;
 mod output;
+mod parallel;
 mod sample;
 mod shell;
 mod store;

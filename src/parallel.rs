@@ -1,0 +1,71 @@
+//! Spreading pieces of work over threads, with the results in order.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+/// The threads that a piece of work may use, and when it should give up.
+#[derive(Clone, Copy)]
+pub struct Crew<'a> {
+    pub threads: usize,
+    /// Asked between pieces. Once it says yes the results are partial, and the caller drops them.
+    pub stopped: &'a (dyn Fn() -> bool + Sync),
+    /// The stack that a piece can need.
+    pub stack: usize,
+}
+
+impl Crew<'_> {
+    /// The calling thread alone, never stopped.
+    pub const ALONE: Crew<'static> = Crew { threads: 1, stopped: &|| false, stack: 0 };
+
+    /// Runs `work` once on each of `count` threads, the calling one among them.
+    pub fn each<T: Send>(&self, count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
+        if count <= 1 {
+            return vec![work(0)];
+        }
+        std::thread::scope(|scope| {
+            let work = &work;
+            // Work is claimed piece by piece, so a thread that cannot start is not missed.
+            let others: Vec<_> = (1..count)
+                .filter_map(|index| {
+                    let builder = std::thread::Builder::new().stack_size(self.stack.max(2 << 20));
+                    builder.spawn_scoped(scope, move || work(index)).ok()
+                })
+                .collect();
+            let mut results = vec![work(0)];
+            for other in others {
+                results.push(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            }
+            results
+        })
+    }
+
+    /// Gives each piece to one thread. A thread keeps one state, made by `start`, for its pieces.
+    pub fn share<P: Sync, S: Send>(
+        &self,
+        pieces: &[P],
+        start: impl Fn() -> S + Sync,
+        work: impl Fn(&mut S, usize, &P) + Sync,
+    ) -> Vec<S> {
+        let next = AtomicUsize::new(0);
+        self.each(self.threads.min(pieces.len()), |_| {
+            let mut state = start();
+            loop {
+                let index = next.fetch_add(1, Ordering::Relaxed);
+                match pieces.get(index) {
+                    Some(piece) if index == 0 || !(self.stopped)() => {
+                        work(&mut state, index, piece)
+                    }
+                    _ => return state,
+                }
+            }
+        })
+    }
+
+    /// The result of `work` on each piece, in the order of the pieces.
+    pub fn map<P: Sync, T: Send>(&self, pieces: &[P], work: impl Fn(&P) -> T + Sync) -> Vec<T> {
+        let done =
+            self.share(pieces, Vec::new, |done, index, piece| done.push((index, work(piece))));
+        let mut done: Vec<_> = done.into_iter().flatten().collect();
+        done.sort_unstable_by_key(|(index, _)| *index);
+        done.into_iter().map(|(_, result)| result).collect()
+    }
+}

@@ -1,0 +1,145 @@
+//! Every term's key, in order, found by id in constant time.
+//!
+//! A key is kept as the length of the prefix that it shares with its *head*, the key at the last
+//! multiple of 16, and the rest. So any key is two copies away, with no chain to follow.
+
+use std::cmp::Ordering;
+use std::io::Write;
+use std::ops::Range;
+
+use super::Id;
+use super::bytes::{Bytes, ChunkWriter};
+use super::key::Kind;
+use super::packed::{BLOCK, Packed, PackedWriter};
+
+const BUCKET: u64 = 16;
+
+/// Where the dictionary is, as the file's root records it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Layout {
+    pub offsets: u64,
+    /// For each kind in order, the id after its last.
+    pub kind_ends: [u32; 5],
+}
+
+#[derive(Clone, Copy)]
+pub struct Dictionary<'a> {
+    offsets: Packed<'a>,
+    kind_ends: [u32; 5],
+}
+
+impl<'a> Dictionary<'a> {
+    pub(super) fn new(bytes: &'a Bytes, layout: Layout) -> Self {
+        Dictionary {
+            offsets: Packed { bytes, headers: layout.offsets },
+            kind_ends: layout.kind_ends,
+        }
+    }
+
+    /// The id after the last.
+    #[inline]
+    pub fn end(&self) -> Id {
+        Id(self.kind_ends[4])
+    }
+
+    /// The ids of one kind of term.
+    #[inline]
+    pub fn kind_range(&self, kind: Kind) -> Range<Id> {
+        let place = kind as usize - 1;
+        Id(if place == 0 { 0 } else { self.kind_ends[place - 1] })..Id(self.kind_ends[place])
+    }
+
+    /// The key of `id` in two pieces.
+    #[inline(always)]
+    pub fn pieces(&self, id: Id) -> (&'a [u8], &'a [u8]) {
+        let (index, bytes) = (u64::from(id.0), self.offsets.bytes);
+        let block = self.offsets.block(index);
+        let start = block.get(index);
+        // A block of offsets lies right behind its last record.
+        let end = if index % BLOCK == BLOCK - 1 { block.position } else { block.get(index + 1) };
+        let Some((&shared, rest)) = bytes.slice(start, end.saturating_sub(start)).split_first()
+        else {
+            return (&[], &[]);
+        };
+        (bytes.slice(block.get(index - index % BUCKET) + 1, u64::from(shared)), rest)
+    }
+
+    /// Appends the key of `id`.
+    #[inline]
+    pub fn key(&self, id: Id, out: &mut Vec<u8>) {
+        let (shared, rest) = self.pieces(id);
+        out.reserve(shared.len() + rest.len());
+        out.extend_from_slice(shared);
+        out.extend_from_slice(rest);
+    }
+
+    /// How the first `limit` bytes of the key of `id` compare with `key`.
+    fn compare(&self, id: Id, key: &[u8], limit: usize) -> Ordering {
+        let (shared, rest) = self.pieces(id);
+        let shared = &shared[..shared.len().min(limit)];
+        let rest = &rest[..rest.len().min(limit - shared.len())];
+        let (front, back) = key.split_at(shared.len().min(key.len()));
+        shared.cmp(front).then_with(|| rest.cmp(back))
+    }
+
+    /// The first id for which `before` is false.
+    fn partition_point(&self, before: impl Fn(Id) -> bool) -> Id {
+        let (mut low, mut high) = (0, self.end().0);
+        while low < high {
+            let middle = low + (high - low) / 2;
+            if before(Id(middle)) {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+        Id(low)
+    }
+
+    pub fn find(&self, key: &[u8]) -> Option<Id> {
+        let id = self.partition_point(|id| self.compare(id, key, usize::MAX).is_lt());
+        (id < self.end() && self.compare(id, key, usize::MAX).is_eq()).then_some(id)
+    }
+
+    /// The ids whose keys start with `prefix`.
+    pub fn prefix_range(&self, prefix: &[u8]) -> Range<Id> {
+        let order = |id| self.compare(id, prefix, prefix.len());
+        self.partition_point(|id| order(id).is_lt())..self.partition_point(|id| order(id).is_le())
+    }
+}
+
+#[derive(Default)]
+pub struct DictionaryWriter {
+    offsets: PackedWriter,
+    head: Vec<u8>,
+    kind_ends: [u32; 5],
+}
+
+impl DictionaryWriter {
+    /// Keys come in ascending order.
+    pub fn push(&mut self, key: &[u8], out: &mut ChunkWriter<impl Write>) {
+        let mut shared = 0;
+        if self.offsets.len().is_multiple_of(BUCKET) {
+            self.head.clear();
+            self.head.extend_from_slice(&key[..key.len().min(u8::MAX.into())]);
+        } else {
+            shared = self.head.iter().zip(key).take_while(|(a, b)| a == b).count();
+        }
+        self.offsets.hold(out.position());
+        out.put(&[shared as u8]);
+        out.put(&key[shared..]);
+        self.offsets.flush_if_full(out);
+        let kind = key.first().map_or(0, |kind| usize::from(*kind).saturating_sub(1));
+        for end in self.kind_ends.iter_mut().skip(kind) {
+            *end += 1;
+        }
+    }
+
+    pub fn finish(mut self, out: &mut ChunkWriter<impl Write>) -> Layout {
+        self.offsets.hold(out.position());
+        self.offsets.flush(out);
+        let offsets = out.position();
+        self.offsets.put_headers(out);
+        Layout { offsets, kind_ends: self.kind_ends }
+    }
+}

@@ -1,0 +1,177 @@
+//! One row of a bit matrix, in the paper's hybrid form: its positions, or its runs.
+//!
+//! A run is two entries, its first and last position. So the entries of both forms ascend, and
+//! one search serves both.
+
+use super::packed::Packed;
+use super::{Id, Mask};
+
+#[derive(Clone, Copy)]
+pub struct Row<'a> {
+    pub(super) values: Packed<'a>,
+    pub(super) start: u64,
+    pub(super) end: u64,
+    pub(super) runs: bool,
+}
+
+impl<'a> Row<'a> {
+    /// The numbers stored: what it costs to read the row, and a lower bound of its bits.
+    #[inline(always)]
+    pub fn entries(&self) -> u64 {
+        self.end - self.start
+    }
+
+    #[inline(always)]
+    pub fn first(&self) -> Id {
+        self.values.id(self.start)
+    }
+
+    #[inline(always)]
+    pub fn last(&self) -> Id {
+        self.values.id(self.end.saturating_sub(1))
+    }
+
+    /// The bits set, by reading every run. `Matrix::row_len` is quick for long rows too.
+    #[inline]
+    pub(super) fn count(&self) -> u64 {
+        if !self.runs {
+            return self.entries();
+        }
+        let runs = (self.start..self.end).step_by(2).map(|at| self.values.pair(at));
+        runs.map(|(first, last)| last.saturating_sub(first) + 1).sum()
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, id: Id) -> bool {
+        if self.entries() == 1 {
+            return self.first() == id;
+        }
+        self.cursor().seek(id) == Some(id)
+    }
+
+    #[inline(always)]
+    pub fn cursor(&self) -> Cursor<'a> {
+        Cursor { rest: *self, from: Id(0) }
+    }
+
+    /// Drops the ids that this row lacks from an ascending list.
+    #[inline(always)]
+    pub fn retain(&self, ids: &mut Vec<Id>, scratch: &mut Vec<Id>) {
+        if self.entries() > (ids.len() as u64 * 4).min(4096) {
+            let mut cursor = self.cursor();
+            let mut next = None;
+            ids.retain(|&id| {
+                if next.is_none_or(|next| next < Some(id)) {
+                    next = Some(cursor.seek(id).or(Some(Id(u32::MAX))));
+                }
+                next == Some(Some(id))
+            });
+            return;
+        }
+        scratch.clear();
+        self.values.read(self.start, self.end, scratch);
+        let (mut at, mut own, mut kept) = (0, 0, 0);
+        while let (Some(&id), Some(&entry)) = (ids.get(at), scratch.get(own)) {
+            // Written without branches: which way a merge goes cannot be predicted.
+            ids[kept] = id;
+            kept += usize::from((id == entry) | (self.runs & (id < entry) & (own % 2 == 1)));
+            at += usize::from(id <= entry);
+            own += usize::from(id > entry);
+        }
+        ids.truncate(kept);
+    }
+
+    /// Calls `each` with the first and last position of each run, or with each position twice.
+    #[inline(always)]
+    pub fn try_runs(&self, mut each: impl FnMut(Id, Id) -> bool) -> bool {
+        let mut at = self.start;
+        while at < self.end {
+            if self.runs {
+                let (first, last) = self.values.pair(at);
+                if !each(Id(first as u32), Id(last as u32)) {
+                    return false;
+                }
+                at += 2;
+                continue;
+            }
+            let block = self.values.block(at);
+            for index in at..self.end.min((at | 63) + 1) {
+                let id = Id(block.get(index) as u32);
+                if !each(id, id) {
+                    return false;
+                }
+            }
+            at = (at | 63) + 1;
+        }
+        true
+    }
+
+    /// How many of its bits `mask` has, counting no further than `enough`.
+    #[inline(always)]
+    pub fn count_in(&self, mask: &Mask, enough: u64) -> u64 {
+        let mut count = 0;
+        if self.entries() / 16 > mask.len() {
+            let mut cursor = self.cursor();
+            let both = mask.iter().filter(|&id| cursor.seek(id) == Some(id));
+            return both.take(usize::try_from(enough).unwrap_or(usize::MAX)).count() as u64;
+        }
+        self.try_runs(|first, last| {
+            count += if first == last {
+                mask.contains(first).into()
+            } else {
+                mask.count_between(first, last)
+            };
+            count < enough
+        });
+        count
+    }
+}
+
+/// A place in a row. It moves forward only.
+#[derive(Clone, Copy)]
+pub struct Cursor<'a> {
+    /// The entries not yet passed; for runs, it starts at a run's first.
+    rest: Row<'a>,
+    /// Positions below this one are passed, although their run is not.
+    from: Id,
+}
+
+impl Cursor<'_> {
+    /// Moves to the first position that is at least `target`, and gives it.
+    #[inline(always)]
+    pub fn seek(&mut self, target: Id) -> Option<Id> {
+        let row = &mut self.rest;
+        let at = row.values.lower_bound(row.start, row.end, target);
+        row.start = if row.runs { at - (at - row.start) % 2 } else { at };
+        self.from = self.from.max(target);
+        (at < row.end).then(|| row.first().max(self.from))
+    }
+
+    pub fn is_done(&self) -> bool {
+        self.rest.start >= self.rest.end
+    }
+
+    /// Appends up to `limit` positions and moves past them.
+    #[inline(always)]
+    pub fn read(&mut self, limit: usize, out: &mut Vec<Id>) {
+        let row = &mut self.rest;
+        if !row.runs {
+            let end = row.end.min(row.start.saturating_add(limit as u64));
+            row.values.read(row.start, end, out);
+            row.start = end;
+            return;
+        }
+        let mut room = u32::try_from(limit).unwrap_or(u32::MAX);
+        while row.start < row.end && room > 0 {
+            let (first, last) = row.values.pair(row.start);
+            let (first, after) = (self.from.0.max(first as u32), (last as u32).saturating_add(1));
+            let count = after.saturating_sub(first).min(room);
+            out.extend((first..first + count).map(Id));
+            room -= count;
+            self.from = Id(first + count);
+            if self.from.0 >= after {
+                row.start = row.end.min(row.start + 2);
+            }
+        }
+    }
+}
