@@ -14,3 +14,5 @@ mod store;
 mod syntax;
 
 pub use cancel::Cancel;
+#[doc(hidden)]
+pub use cli::main;
