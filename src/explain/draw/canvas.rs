@@ -53,11 +53,13 @@ pub(super) struct Branch {
     /// The same for the lines under the node, up to where the node starts.
     pub below: Line,
     pub has_children: bool,
+    /// Whether it is too deep for its indentation to tell its parent.
+    pub flattened: bool,
 }
 
 /// The branches for nodes at these depths, parents first, each level `step` columns further in.
 ///
-/// Levels that would take more than a third of the width are left out and marked by `:`.
+/// Nodes that would start beyond a quarter of the width form one list, marked by `:`.
 pub(super) fn branches(depths: &[usize], step: usize, style: Style) -> Vec<Branch> {
     let mut has_next = vec![false; depths.len()];
     let mut later = Vec::new();
@@ -65,26 +67,27 @@ pub(super) fn branches(depths: &[usize], step: usize, style: Style) -> Vec<Branc
         later.resize(depth + 1, false);
         has_next[index] = std::mem::replace(&mut later[depth], true);
     }
-    let most = (style.width / 3 / step).max(2);
+    let most = (style.width / 4 / step).max(1);
     let mut open = Vec::new();
     let branch = |(index, &depth): (usize, &usize)| {
         open.resize(depth, false);
         let rail = |open: bool| format!("{:step$}", if open { "│" } else { "" });
-        let hidden = depth.saturating_sub(most);
-        let mut rails: String = open.iter().skip(1 + hidden).map(|&open| rail(open)).collect();
-        if hidden > 0 {
-            rails.replace_range(..rails.ceil_char_boundary(1), ":");
-        }
+        let rails: String = open.iter().take(most).skip(1).map(|&open| rail(open)).collect();
         open.push(has_next[index]);
+        let flattened = depth > most;
         let (lead, below) = match (depth, has_next[index]) {
             (0, _) => Default::default(),
+            _ if flattened => {
+                (format!("{rails}{}:", rail(open[most])), rails + &rail(open[most]) + &rail(false))
+            }
             (_, true) => (format!("{rails}├"), rails + &rail(true)),
             (_, false) => (format!("{rails}└"), rails + &rail(false)),
         };
         Branch {
             lead: style.line(Role::Dim, lead),
             below: style.line(Role::Dim, below),
-            has_children: depths.get(index + 1).is_some_and(|&next| next > depth),
+            has_children: !flattened && depths.get(index + 1).is_some_and(|&next| next > depth),
+            flattened,
         }
     };
     depths.iter().enumerate().map(branch).collect()

@@ -37,7 +37,7 @@ impl Table<'_> {
         let active: Vec<_> = active.map(|pattern| pattern.id.clone()).collect();
         let boxes = gosn::boxes(&nodes, &active, page.style);
         if let Some(lines) = &boxes {
-            page.paragraph(Line::of(Role::Heading, self.title));
+            page.push(Line::of(Role::Heading, self.title));
             lines.iter().for_each(|line| page.push(line.clone()));
         }
         between(page);
@@ -110,9 +110,7 @@ impl Table<'_> {
         add_figures(&mut rows, &align(&cells), &shares, style);
         page.table(rows);
         if hidden > 0 {
-            page.paragraph(
-                style.line(Role::Dim, format!("… and {hidden} more: .explain shows all")),
-            );
+            page.push(style.line(Role::Dim, format!("… and {hidden} more: .explain shows all")));
         }
     }
 }

@@ -50,6 +50,11 @@ fn entry(pattern: &Pattern) -> Entry {
     Entry { figures: counts.map(figure).into(), left: pattern.after, active: false }
 }
 
+/// Of one width, so that a slower run does not move the columns.
+fn time(ms: f64) -> Line {
+    Line::of(Role::Dim, format!("{:>10}", milliseconds(ms)))
+}
+
 fn pruning(page: &mut Page, block: &Block, pruned: bool) {
     let style = page.style;
     let id_width = block.patterns.iter().map(|pattern| pattern.id.len() + 1).max().unwrap_or(0);
@@ -94,10 +99,7 @@ fn steps(page: &mut Page, block: &Block) {
             let lead = std::mem::take(&mut label).padded(indent);
             rows.push(Row { lead, text: sparql(&style.symbols(&step.text)), ..Row::default() });
             let role = if step.removed == 0 { Role::Dim } else { Role::Plain };
-            cells.push(vec![
-                Line::of(role, count(step.removed)),
-                Line::of(Role::Dim, milliseconds(step.ms)),
-            ]);
+            cells.push(vec![Line::of(role, count(step.removed)), time(step.ms)]);
         }
     }
     rows.iter_mut().zip(align(&cells)).for_each(|(row, figures)| row.figures = figures);
@@ -141,10 +143,7 @@ fn operators(page: &mut Page, operators: &[Operator]) {
         let hang =
             branch.below.then(&style.line(Role::Dim, if branch.has_children { "│" } else { "" }));
         rows.push(Row { lead, hang, text: sparql(&operator.detail), ..Row::default() });
-        cells.push(vec![
-            Line::of(Role::Plain, count(operator.rows)),
-            Line::of(Role::Dim, milliseconds(operator.ms)),
-        ]);
+        cells.push(vec![Line::of(Role::Plain, count(operator.rows)), time(operator.ms)]);
     }
     rows.iter_mut().zip(align(&cells)).for_each(|(row, figures)| row.figures = figures);
     page.table(rows);

@@ -115,7 +115,7 @@ impl<'a> Graph<'a> {
             heading =
                 heading.then(&self.style.line(Role::Dim, ": the edges drawn ══ lie on a cycle"));
         }
-        page.paragraph(heading);
+        page.push(heading);
         match self.arc_diagram() {
             Some(lines) => lines.into_iter().for_each(|line| page.push(line)),
             None => page.table(self.tree()),
@@ -127,7 +127,10 @@ impl<'a> Graph<'a> {
         let rows = self.walk.iter().zip(branches(&depths, 3, self.style)).map(|(step, branch)| {
             let edge = step.edge.map(|edge| &self.edges[edge]);
             let stroke = edge.map(|edge| self.style.line(edge.role(), edge.pick("─ ", "═ ")));
-            let by = edge.map(|edge| format!(" by {}", edge.pattern)).unwrap_or_default();
+            let mut by = edge.map(|edge| format!(" by {}", edge.pattern)).unwrap_or_default();
+            if let Some(edge) = edge.filter(|_| branch.flattened) {
+                by += &format!(" from ?{}", self.goj.variables[edge.other(step.to)]);
+            }
             let closes = if step.closes_cycle { ", closing a cycle" } else { "" };
             Row {
                 lead: branch.lead.then(&stroke.unwrap_or_default()),

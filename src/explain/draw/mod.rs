@@ -11,6 +11,8 @@ mod numbers;
 mod page;
 mod short;
 mod stepper;
+#[cfg(test)]
+mod tests;
 mod verdicts;
 
 pub(crate) use dot::dot;

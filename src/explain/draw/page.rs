@@ -66,9 +66,9 @@ impl Page {
         Self { style: Style { width: style.width.max(NARROWEST), ..style }, lines: Vec::new() }
     }
 
-    /// Adds a line that is known to fit.
+    /// Adds a line, or several if it is too long.
     pub fn push(&mut self, line: Line) {
-        self.lines.push(line.trimmed());
+        self.lines.extend(line.trimmed().wrapped(self.style.width));
     }
 
     /// Leaves one empty line, except at the top.
@@ -76,10 +76,6 @@ impl Page {
         if self.lines.last().is_some_and(|last| !last.spans.is_empty()) {
             self.lines.push(Line::default());
         }
-    }
-
-    pub fn paragraph(&mut self, text: Line) {
-        text.wrapped(self.style.width).into_iter().for_each(|line| self.push(line));
     }
 
     /// A paragraph with a label on its left.
@@ -92,6 +88,16 @@ impl Page {
         }
         for line in text.wrapped(self.style.width - indent) {
             self.push(std::mem::take(&mut margin).padded(indent).then(&line));
+        }
+    }
+
+    /// A labelled paragraph with a verdict after it, which is never split between lines.
+    pub fn judged_field(&mut self, label: &str, text: Line, verdict: Line) {
+        let line = text.clone().and(Role::Plain, "   ").then(&verdict);
+        match text.width() {
+            0 => self.field(label, verdict),
+            _ if LABEL + line.width() <= self.style.width => self.field(label, line),
+            _ => self.fields(label, [text, verdict]),
         }
     }
 

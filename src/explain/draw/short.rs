@@ -26,9 +26,7 @@ pub(crate) fn short(plan: &Plan, style: Style) -> String {
     for (index, block) in plan.blocks.iter().enumerate() {
         if room == 0 {
             let hidden = plan.blocks.len() - index;
-            page.paragraph(
-                style.line(Role::Dim, format!("… and {hidden} more: .explain shows all")),
-            );
+            page.push(style.line(Role::Dim, format!("… and {hidden} more: .explain shows all")));
             break;
         }
         let title = &verdicts::title(plan, block);
@@ -38,15 +36,12 @@ pub(crate) fn short(plan: &Plan, style: Style) -> String {
 
         // Among several blocks, one without joins or slaves has nothing more to tell.
         let graph = Graph::new(&block.goj, None, page.style);
-        if !block.goj.variables.is_empty() {
-            let chains = if block.goj.variables.len() > MOST_LINES {
-                Line::of(Role::Plain, format!("{} join variables", block.goj.variables.len()))
-            } else {
-                graph.chains()
-            };
-            page.field("GoJ", chains.and(Role::Plain, "   ").then(&graph.verdict()));
-        } else if !several {
-            page.field("GoJ", graph.verdict());
+        let variables = block.goj.variables.len();
+        if variables > MOST_LINES {
+            let summary = Line::of(Role::Plain, format!("{variables} join variables"));
+            page.judged_field("GoJ", summary, graph.verdict());
+        } else if !several || variables > 0 {
+            page.judged_field("GoJ", graph.chains(), graph.verdict());
         }
         if !several || block.supernodes.iter().any(|supernode| !supernode.absolute_master) {
             verdicts::best_match(&mut page, block);

@@ -79,8 +79,8 @@ pub(crate) fn at_step(plan: &Plan, step: usize, style: Style) -> Vec<Line> {
 }
 
 fn heading(page: &mut Page, title: Line, outcome: &str) {
-    page.paragraph(title);
-    page.paragraph(Line::of(Role::Dim, outcome));
+    page.push(title);
+    page.push(Line::of(Role::Dim, outcome));
 }
 
 /// `counts` gives a pattern's triples before this view and in it.

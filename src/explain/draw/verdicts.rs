@@ -17,11 +17,7 @@ pub(super) fn serialized(page: &mut Page, plan: &Plan) {
         true => Line::of(Role::Good, "well designed"),
         false => Line::of(Role::Warning, "not well designed"),
     };
-    let gap = if plan.serialized.is_empty() { "" } else { "   " };
-    page.field(
-        "query",
-        page.style.line(Role::Plain, &plan.serialized).and(Role::Plain, gap).then(&design),
-    );
+    page.judged_field("query", page.style.line(Role::Plain, &plan.serialized), design);
 }
 
 pub(super) fn violations(page: &mut Page, violations: &[Violation]) {
