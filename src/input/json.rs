@@ -1,0 +1,119 @@
+//! JSON-LD. A context may follow what it defines, so a document is held whole.
+
+use std::collections::BTreeMap;
+use std::io::Read;
+use std::sync::{Arc, OnceLock};
+
+use oxrdfio::{JsonLdProfileSet, RdfFormat, RdfParser, RdfSyntaxError};
+
+use super::InputError;
+use super::chunks::TOO_LONG;
+use super::decompress::Stream;
+use super::error::{Fault, Place};
+use super::feed::{self, Feed, Halt, Locator, Origin, Sink};
+
+/// The parser recurses, and buffers an object once for each that encloses it.
+const DEEPEST: usize = 200;
+const STACK: usize = 16 << 20;
+
+/// Feeds the quads, and gives the prefixes.
+pub fn read<S: Sink>(
+    stream: Stream,
+    feed: &mut Feed<'_, S>,
+) -> Result<BTreeMap<String, String>, Halt> {
+    let Origin { name, options, .. } = feed.origin;
+    // The parser's events take several times the room of their text.
+    let (longest, mut text) = (options.longest as u64 / 4, Vec::new());
+    stream.take(longest + 1).read_to_end(&mut text).map_err(|e| InputError::read(name, e))?;
+    if text.len() as u64 > longest {
+        return Err(InputError::unusable(name, format!("this JSON-LD document {TOO_LONG}")).into());
+    }
+    let mut locator = Locator::new(&text, Place::START);
+    if let Some(at) = too_deep(&text) {
+        let message = format!("JSON nested more than {DEEPEST} deep is not supported");
+        return Err(feed.fatal(&mut locator, &Fault::new(at, message)));
+    }
+    stacker::maybe_grow(STACK, STACK, || parse(&mut locator, feed))
+}
+
+fn parse<S: Sink>(
+    locator: &mut Locator<'_>,
+    feed: &mut Feed<'_, S>,
+) -> Result<BTreeMap<String, String>, Halt> {
+    let format = RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() };
+    // Only when lenient does it pass on a bad IRI, rather than drop its triple without a word.
+    let parser = feed.origin.parser(format)?.lenient();
+    let mut quads = parser.clone().for_slice(locator.text);
+    let mut prefixes = BTreeMap::new();
+    while let Some(quad) = quads.next() {
+        let quad = quad.map_err(|error| explain(&error, parser.clone(), locator, feed))?;
+        if prefixes.is_empty() {
+            prefixes.extend(quads.prefixes().map(|(name, iri)| (name.into(), iri.into())));
+        }
+        // To seek each fault in the whole text would take quadratic time.
+        let text = if feed.origin.options.skip_bad_lines { &[] } else { locator.text };
+        match feed::check(&quad, text, &feed.origin) {
+            Ok(irregular) => {
+                irregular.inspect(|iri| feed.irregular(None, iri));
+                feed.quad(&quad, |labels, node, _| labels.parsed(node));
+            }
+            Err(fault) if text.is_empty() => {
+                feed.findings.skipped.add(feed.origin.index, None, &fault.message);
+            }
+            Err(fault) => return Err(feed.fatal(locator, &fault)),
+        }
+        feed.pause()?;
+    }
+    Ok(prefixes)
+}
+
+fn explain<S: Sink>(
+    error: &RdfSyntaxError,
+    parser: RdfParser,
+    locator: &mut Locator<'_>,
+    feed: &Feed<'_, S>,
+) -> Halt {
+    if let Some(location) = error.location() {
+        let message = error.to_string();
+        // The parser's own account of the place comes first.
+        let message = message.split_once(": ").map_or(&*message, |(_, message)| message);
+        return feed.fatal(locator, &Fault::new(location.start.offset as usize, message));
+    }
+    let Some(url) = remote_context(parser, locator.text) else {
+        return InputError::unusable(feed.origin.name, error.to_string()).into();
+    };
+    let at = memchr::memmem::find(locator.text, url.as_bytes()).unwrap_or(0);
+    let message = format!(
+        "the remote context <{url}> is not fetched, as lbr never uses the network; \
+         put its definitions in the file"
+    );
+    feed.fatal(locator, &Fault::new(at, message))
+}
+
+/// The document that the parser asks for before its first error. Only its reader can be asked.
+fn remote_context(parser: RdfParser, text: &[u8]) -> Option<String> {
+    let asked = Arc::new(OnceLock::new());
+    let noted = Arc::clone(&asked);
+    let mut quads = parser.for_reader(text).with_document_loader(move |url| {
+        noted.get_or_init(|| url.to_owned());
+        Err("remote contexts are not fetched".into())
+    });
+    quads.find(Result::is_err);
+    asked.get().cloned()
+}
+
+/// The first bracket that is nested too deeply.
+fn too_deep(text: &[u8]) -> Option<usize> {
+    let (mut depth, mut in_string, mut escaped) = (0usize, false, false);
+    text.iter().position(|byte| {
+        match byte {
+            _ if escaped => escaped = false,
+            b'\\' => escaped = true,
+            b'"' => in_string = !in_string,
+            b'[' | b'{' if !in_string => depth += 1,
+            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
+            _ => {}
+        }
+        depth > DEEPEST
+    })
+}
