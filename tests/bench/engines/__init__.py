@@ -1,0 +1,1 @@
+"""lbr and its peers: how each is loaded, started, timed and interrupted."""
