@@ -12,7 +12,7 @@ const PROCESS: u64 = 12 * MIB;
 /// What a thread needs to be worth having: a chunk of text, a decompressor and a small batch.
 const PER_THREAD: u64 = 10 * MIB;
 /// Larger batches fall out of the caches, and are worth it only when there would be many.
-const FIRST_BATCH: u64 = 64 * MIB;
+const FIRST_BATCH: u64 = 16 * MIB;
 /// Keeps a batch's own numbers well inside 32 bits.
 const LARGEST_BATCH: u64 = 1024 * MIB;
 

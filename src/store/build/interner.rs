@@ -52,7 +52,11 @@ impl Interner {
         key::encode(term, &mut self.keys);
         let (keys, bounds) = (&self.keys, &self.bounds);
         let mut hasher = self.hasher.build_hasher();
-        hasher.write(&keys[start..]);
+        // Bytes that have just been copied are slow to read back.
+        hasher.write(match term {
+            TermRef::NamedNode(iri) => iri.as_str().as_bytes(),
+            _ => &keys[start..],
+        });
         let hash = hasher.finish() as u32;
         let is_same = |&(Local(other), other_hash): &(Local, u32)| {
             let other = other as usize;
