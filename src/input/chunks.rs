@@ -3,6 +3,7 @@
 //! The cuts depend on the text alone, since the labels of blank nodes depend on them.
 
 use std::io::{self, Read};
+use std::sync::MutexGuard;
 
 use super::decompress::Stream;
 use super::error::Place;
@@ -17,10 +18,11 @@ const SIZE: usize = 512 << 10;
 
 /// One thread's piece of text. Its buffers serve again for the next.
 #[derive(Default)]
-pub struct Chunk {
+pub struct Chunk<'a> {
     buffer: Vec<u8>,
     len: usize,
     statements: Vec<Statement>,
+    room: Option<MutexGuard<'a, ()>>,
 }
 
 /// Where a chunk starts.
@@ -50,15 +52,17 @@ impl Chunks {
     }
 
     /// Fills `chunk`, which may be left empty at the end.
-    pub fn cut(&mut self, chunk: &mut Chunk, origin: &Origin<'_>) -> Result<Start, InputError> {
-        if chunk.is_oversize() {
-            *chunk = Chunk::default();
-        }
+    pub fn cut<'a>(
+        &mut self,
+        chunk: &mut Chunk<'a>,
+        origin: &Origin<'a>,
+    ) -> Result<Start, InputError> {
         let mut filled = self.rest.len();
         chunk.buffer.resize(chunk.buffer.len().max(filled), 0);
         chunk.buffer[..filled].copy_from_slice(&std::mem::take(&mut self.rest));
         let mut goal = filled + SIZE;
         let is_last = loop {
+            chunk.room = chunk.room.take().or_else(|| origin.make_room(goal));
             filled = fill(&mut self.stream, &mut chunk.buffer, filled, goal)
                 .map_err(|error| InputError::read(origin.name, error))?;
             let is_last = filled < goal;
@@ -118,10 +122,12 @@ fn fill(
     Ok(len)
 }
 
-impl Chunk {
-    /// Whether one long statement made it grow.
-    pub fn is_oversize(&self) -> bool {
-        self.buffer.len() > 4 * SIZE
+impl Chunk<'_> {
+    /// Frees what a giant statement took.
+    pub fn release(&mut self) {
+        if self.room.is_some() {
+            *self = Chunk::default();
+        }
     }
 
     fn find_cut(&mut self, filled: usize, is_last: bool, is_turtle: bool) {

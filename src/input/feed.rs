@@ -1,5 +1,7 @@
 //! From a parser to a sink: the checks and policies that all formats share.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use oxrdf::{BlankNodeRef, GraphNameRef, NamedNode, Quad, TermRef};
 use oxrdfio::{RdfFormat, RdfParser};
 
@@ -52,9 +54,17 @@ pub struct Origin<'a> {
     pub base: Option<&'a str>,
     pub format: InputFormat,
     pub options: &'a Options,
+    /// Locked by the one thread that may hold something giant.
+    pub giant: &'a Mutex<()>,
 }
 
-impl Origin<'_> {
+impl<'a> Origin<'a> {
+    /// Waits until this thread may hold `bytes` whole. Memory allows for one giant at a time.
+    pub fn make_room(&self, bytes: usize) -> Option<MutexGuard<'a, ()>> {
+        let is_giant = bytes > (self.options.longest / 16).max(2 << 20);
+        is_giant.then(|| self.giant.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+
     /// A parser for a whole document, with the base set.
     pub fn parser(&self, format: RdfFormat) -> Result<RdfParser, InputError> {
         let parser = RdfParser::from_format(format);
@@ -142,9 +152,7 @@ impl<'a, S: Sink> Feed<'a, S> {
             }
             _ => self.sink.term(term),
         };
-        let terms =
-            [quad.subject.as_ref().into(), quad.predicate.as_ref().into(), quad.object.as_ref()];
-        let triple = terms.map(|term| handle(term, false));
+        let triple = triple_terms(quad).map(|term| handle(term, false));
         let graph = match graph_term(quad) {
             Some(graph) => Some(handle(graph, true)),
             None => self.default_graph(),
@@ -172,7 +180,11 @@ impl<'a, S: Sink> Feed<'a, S> {
     }
 }
 
-fn graph_term(quad: &Quad) -> Option<TermRef<'_>> {
+pub fn triple_terms(quad: &Quad) -> [TermRef<'_>; 3] {
+    [quad.subject.as_ref().into(), quad.predicate.as_ref().into(), quad.object.as_ref()]
+}
+
+pub fn graph_term(quad: &Quad) -> Option<TermRef<'_>> {
     match quad.graph_name.as_ref() {
         GraphNameRef::NamedNode(node) => Some(node.into()),
         GraphNameRef::BlankNode(node) => Some(node.into()),
@@ -184,10 +196,8 @@ fn graph_term(quad: &Quad) -> Option<TermRef<'_>> {
 /// `text`. A quad that may load gives its first irregular IRI, if it has one.
 pub fn check<'q>(quad: &'q Quad, text: &[u8], origin: &Origin) -> Result<Option<&'q str>, Fault> {
     let find = |part: &str| memchr::memmem::find(text, part.as_bytes());
-    let terms =
-        [quad.subject.as_ref().into(), quad.predicate.as_ref().into(), quad.object.as_ref()];
     let mut irregular = None;
-    for term in terms.into_iter().chain(graph_term(quad)) {
+    for term in triple_terms(quad).into_iter().chain(graph_term(quad)) {
         let iri = match term {
             TermRef::NamedNode(node) => node.as_str(),
             TermRef::BlankNode(_) => continue,

@@ -15,6 +15,9 @@ use super::feed::{self, Feed, Halt, Locator, Origin, Sink};
 /// The parser recurses, and buffers an object once for each that encloses it.
 const DEEPEST: usize = 200;
 const STACK: usize = 16 << 20;
+/// What the parser holds for each bracket, colon or comma, as the length of a statement that takes
+/// as much memory.
+const MARK_WEIGHT: usize = 56;
 
 /// Feeds the quads, and gives the prefixes.
 pub fn read<S: Sink>(
@@ -22,17 +25,31 @@ pub fn read<S: Sink>(
     feed: &mut Feed<'_, S>,
 ) -> Result<BTreeMap<String, String>, Halt> {
     let Origin { name, options, .. } = feed.origin;
-    // The parser's events take several times the room of their text.
-    let (longest, mut text) = (options.longest as u64 / 4, Vec::new());
-    stream.take(longest + 1).read_to_end(&mut text).map_err(|e| InputError::read(name, e))?;
-    if text.len() as u64 > longest {
-        return Err(InputError::unusable(name, format!("this JSON-LD document {TOO_LONG}")).into());
+    let too_long =
+        || InputError::unusable(name, format!("this JSON-LD document {TOO_LONG}")).into();
+    let (mut stream, mut text, mut room) = (stream, Vec::new(), None);
+    while stream
+        .by_ref()
+        .take(1 << 20)
+        .read_to_end(&mut text)
+        .map_err(|e| InputError::read(name, e))?
+        > 0
+    {
+        if text.len() > options.longest {
+            return Err(too_long());
+        }
+        room = room.or_else(|| feed.origin.make_room(text.len()));
     }
     let mut locator = Locator::new(&text, Place::START);
-    if let Some(at) = too_deep(&text) {
+    let marks = count_marks(&text).map_err(|at| {
         let message = format!("JSON nested more than {DEEPEST} deep is not supported");
-        return Err(feed.fatal(&mut locator, &Fault::new(at, message)));
+        feed.fatal(&mut locator, &Fault::new(at, message))
+    })?;
+    let weight = text.len() + marks * MARK_WEIGHT;
+    if weight > options.longest {
+        return Err(too_long());
     }
+    let _room = room.or_else(|| feed.origin.make_room(weight));
     stacker::maybe_grow(STACK, STACK, || parse(&mut locator, feed))
 }
 
@@ -102,18 +119,21 @@ fn remote_context(parser: RdfParser, text: &[u8]) -> Option<String> {
     asked.get().cloned()
 }
 
-/// The first bracket that is nested too deeply.
-fn too_deep(text: &[u8]) -> Option<usize> {
-    let (mut depth, mut in_string, mut escaped) = (0usize, false, false);
-    text.iter().position(|byte| {
+/// The brackets, colons and commas; or else the first bracket that is nested too deeply.
+fn count_marks(text: &[u8]) -> Result<usize, usize> {
+    let (mut marks, mut depth, mut in_string, mut escaped) = (0, 0usize, false, false);
+    for (at, byte) in text.iter().enumerate() {
         match byte {
             _ if escaped => escaped = false,
             b'\\' => escaped = true,
             b'"' => in_string = !in_string,
-            b'[' | b'{' if !in_string => depth += 1,
-            b']' | b'}' if !in_string => depth = depth.saturating_sub(1),
+            _ if in_string => {}
+            b'[' | b'{' if depth == DEEPEST => return Err(at),
+            b'[' | b'{' => (marks, depth) = (marks + 1, depth + 1),
+            b']' | b'}' => (marks, depth) = (marks + 1, depth.saturating_sub(1)),
+            b':' | b',' => marks += 1,
             _ => {}
         }
-        depth > DEEPEST
-    })
+    }
+    Ok(marks)
 }

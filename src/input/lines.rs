@@ -5,7 +5,7 @@ use oxttl::{NQuadsParser, NTriplesParser};
 
 use super::error::{Fault, NOT_UTF8};
 use super::fast::{FastPath, Until};
-use super::feed::{self, Feed, Halt, Locator, Origin, Sink};
+use super::feed::{self, Feed, Halt, Locator, Sink};
 use super::{InputFormat, scan};
 
 const LINES_PER_PAUSE: usize = 2048;
@@ -50,7 +50,7 @@ pub fn doubtful_line<S: Sink>(
 ) -> Result<usize, Halt> {
     let end = scan::line_end(locator.text, at);
     let line = &locator.text[at..end];
-    let outcome = parse(line, &feed.origin).and_then(|quad| {
+    let outcome = parse(line, feed.origin.format, feed.origin.options.strict).and_then(|quad| {
         let Some(quad) = quad else { return Ok(()) };
         if let Some(iri) = feed::check(&quad, line, &feed.origin)? {
             feed.irregular(Some(locator.place(at).line), iri);
@@ -65,8 +65,7 @@ pub fn doubtful_line<S: Sink>(
 }
 
 /// The quad of one line, if it has one, not yet checked.
-pub fn parse(line: &[u8], origin: &Origin<'_>) -> Result<Option<Quad>, Fault> {
-    let strict = origin.options.strict;
+pub fn parse(line: &[u8], format: InputFormat, strict: bool) -> Result<Option<Quad>, Fault> {
     // Files that were joined keep the mark of each.
     let rest = line.strip_prefix(scan::BYTE_ORDER_MARK).filter(|_| !strict).unwrap_or(line);
     let start = line.len() - rest.len();
@@ -74,7 +73,7 @@ pub fn parse(line: &[u8], origin: &Origin<'_>) -> Result<Option<Quad>, Fault> {
         return Ok(None);
     }
     str::from_utf8(line).map_err(|error| Fault::new(error.valid_up_to(), NOT_UTF8))?;
-    let quads: Result<Vec<Quad>, _> = if origin.format == InputFormat::NQuads {
+    let quads: Result<Vec<Quad>, _> = if format == InputFormat::NQuads {
         let parser = NQuadsParser::new();
         if strict { parser } else { parser.lenient() }.for_slice(rest).collect()
     } else {

@@ -5,6 +5,8 @@
 //! (`lines`, `turtle`). RDF/XML and JSON-LD are parsed by one thread a file (`xml`, `json`). Every
 //! quad passes a `feed`, which applies the policies, on its way to a [`Sink`].
 
+#[cfg(any(test, fuzzing))]
+pub mod agreement;
 mod chunks;
 mod decompress;
 mod doctype;
@@ -23,6 +25,8 @@ mod scan;
 mod sniff;
 mod source;
 mod statements;
+#[cfg(test)]
+mod tests;
 mod turtle;
 mod xml;
 mod xml_text;

@@ -17,8 +17,6 @@ enum State {
     Waiting(Source),
     Open(InputFormat, Chunks),
     Done,
-    /// It is not RDF, and need not be.
-    PassedOver,
 }
 
 struct Slot {
@@ -33,6 +31,7 @@ pub struct Reading<'a> {
     options: &'a Options,
     slots: Vec<Slot>,
     unclaimed: AtomicUsize,
+    giant: Mutex<()>,
     bytes_read: Arc<AtomicU64>,
     findings: Mutex<Findings>,
     /// The first error in the order of the input, after its source and chunk.
@@ -61,9 +60,9 @@ impl<'a> Reading<'a> {
             quads: AtomicU64::new(0),
             prefixes: Mutex::default(),
         };
-        let (unclaimed, findings, failure) = Default::default();
+        let (unclaimed, giant, findings, failure) = Default::default();
         let slots = sources.into_iter().map(slot).collect();
-        Reading { options, slots, unclaimed, bytes_read, findings, failure }
+        Reading { options, slots, unclaimed, giant, bytes_read, findings, failure }
     }
 
     /// Reads into `sink` until nothing is left to take. Each thread calls this once.
@@ -73,7 +72,9 @@ impl<'a> Reading<'a> {
         let own = std::iter::repeat_with(|| self.unclaimed.fetch_add(1, Relaxed));
         for index in own.take_while(|index| *index < count).chain(0..count) {
             let mut number = 0;
-            match self.drain(index, &mut number, &mut chunk, sink, &mut findings) {
+            let outcome = self.drain(index, &mut number, &mut chunk, sink, &mut findings);
+            chunk.release();
+            match outcome {
                 Ok(()) => {}
                 Err(Halt::Stopped) => break,
                 Err(Halt::Failed(error)) => {
@@ -88,26 +89,25 @@ impl<'a> Reading<'a> {
     }
 
     /// Reads what is left of one source. `number` follows the chunk at hand.
-    fn drain(
-        &self,
+    fn drain<'s>(
+        &'s self,
         index: usize,
         number: &mut u64,
-        chunk: &mut Chunk,
+        chunk: &mut Chunk<'s>,
         sink: &mut impl Sink,
         findings: &mut Findings,
     ) -> Result<(), Halt> {
-        let (slot, options) = (&self.slots[index], self.options);
+        let (slot, options, giant) = (&self.slots[index], self.options, &self.giant);
         let base = options.base.as_deref().or(slot.url.as_deref());
-        let origin = |format| Origin { index, name: &slot.name, base, format, options };
+        let origin = |format| Origin { index, name: &slot.name, base, format, options, giant };
         // Sources before a failed one go on, since they may hold an earlier error.
         while lock(&self.failure).as_ref().is_none_or(|((failed, _), _)| index < *failed) {
             let mut state = lock(&slot.state);
             match std::mem::replace(&mut *state, State::Done) {
                 State::Waiting(source) => {
                     let counter = Arc::clone(&self.bytes_read);
-                    match source.open(&origin(InputFormat::NQuads), counter)? {
-                        None => *state = State::PassedOver,
-                        Some((stream, format @ (InputFormat::RdfXml | InputFormat::JsonLd))) => {
+                    match source.open(options, counter)? {
+                        (stream, format @ (InputFormat::RdfXml | InputFormat::JsonLd)) => {
                             drop(state);
                             let mut feed = Feed::new(origin(format), 0, sink, findings);
                             let read =
@@ -115,7 +115,7 @@ impl<'a> Reading<'a> {
                             *lock(&slot.prefixes) = Arc::new(read(stream, &mut feed)?);
                             slot.quads.store(feed.quads, Relaxed);
                         }
-                        Some((stream, format)) => {
+                        (stream, format) => {
                             *state = State::Open(format, Chunks::new(stream, &origin(format)));
                         }
                     }
@@ -128,15 +128,12 @@ impl<'a> Reading<'a> {
                     } else if let Some(context) = chunks.next.context {
                         *lock(&slot.prefixes) = context.prefixes;
                     }
-                    // Memory allows for one giant statement at a time.
-                    let _alone = chunk.is_oversize().then_some(state);
+                    drop(state);
                     slot.quads
                         .fetch_add(chunk.read(start, origin(format), sink, findings)?, Relaxed);
+                    chunk.release();
                 }
-                finished => {
-                    *state = finished;
-                    break;
-                }
+                State::Done => break,
             }
         }
         Ok(())
@@ -148,7 +145,7 @@ impl<'a> Reading<'a> {
         }
         let (mut findings, mut prefixes) = (lock(&self.findings), BTreeMap::new());
         for (index, slot) in self.slots.iter().enumerate() {
-            if slot.quads.load(Relaxed) == 0 && matches!(*lock(&slot.state), State::Done) {
+            if slot.quads.load(Relaxed) == 0 {
                 findings.empty.add(index, None, "no triples");
             }
             let declared = lock(&slot.prefixes);

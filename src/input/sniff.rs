@@ -1,7 +1,9 @@
 //! Telling a format from the first of its text, and naming what is no RDF at all.
 
-use super::feed::{self, Origin};
-use super::{InputFormat, lines, statements};
+use oxrdf::{Quad, TermRef};
+
+use super::iri::{self, Verdict};
+use super::{InputFormat, feed, lines, statements};
 
 /// How much text is looked at.
 pub const HEAD: usize = 16 << 10;
@@ -70,12 +72,8 @@ fn root_element(text: &[u8]) -> Option<&[u8]> {
     (is_marked || is_element).then_some(name)
 }
 
-/// The format of the text, where it shows beyond doubt. `named` is what its extension says.
-pub fn evident(
-    head: &[u8],
-    named: Option<InputFormat>,
-    origin: &Origin<'_>,
-) -> Option<InputFormat> {
+/// The format of the text, where it shows. `named` is what its extension says.
+pub fn evident(head: &[u8], named: Option<InputFormat>) -> Option<InputFormat> {
     let text = head.trim_ascii_start();
     if root_element(text).is_some() {
         return Some(InputFormat::RdfXml);
@@ -90,28 +88,34 @@ pub fn evident(
         Some(end) if head.len() >= HEAD => &text[..end],
         _ => text,
     };
-    let lines = whole.split(|byte| matches!(byte, b'\n' | b'\r')).map(<[u8]>::trim_ascii);
-    let lines = lines.filter(|line| !line.is_empty() && !line.starts_with(b"#"));
-    if lines.clone().any(|line| statements::directive(line).is_some()) {
+    if content_lines(whole).any(|line| statements::directive(line).is_some()) {
         return Some(InputFormat::TriG);
     }
-    by_lines(lines, named.map(InputFormat::with_graphs), origin)
+    by_lines(whole, named.map(InputFormat::with_graphs))
 }
 
-/// N-Quads or TriG, by which reads more of `lines`. A few may be broken in either.
-fn by_lines<'a>(
-    lines: impl Iterator<Item = &'a [u8]>,
-    named: Option<InputFormat>,
-    origin: &Origin<'_>,
-) -> Option<InputFormat> {
-    let origin = Origin { format: InputFormat::NQuads, ..*origin };
+fn content_lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
+    let lines = text.split(|byte| matches!(byte, b'\n' | b'\r')).map(<[u8]>::trim_ascii);
+    lines.filter(|line| !line.is_empty() && !line.starts_with(b"#"))
+}
+
+/// The quad of a line of N-Quads. One with a relative IRI is more likely Turtle.
+fn line_quad(line: &[u8]) -> Option<Quad> {
+    let quad = lines::parse(line, InputFormat::NQuads, false).ok()??;
+    let is_relative = |term| matches!(term, TermRef::NamedNode(iri) if iri::classify(iri.as_str()) == Verdict::Relative);
+    let has_relative = feed::triple_terms(&quad).into_iter().any(is_relative);
+    (!has_relative).then_some(quad)
+}
+
+/// N-Quads or TriG, by which reads more of the lines. A few may be broken in either.
+fn by_lines(text: &[u8], named: Option<InputFormat>) -> Option<InputFormat> {
     let (mut triples, mut quads, mut terse, mut other) = (0, 0, 0, 0);
-    for line in lines {
-        match lines::parse(line, &origin) {
-            Ok(Some(quad)) if !quad.graph_name.is_default_graph() => quads += 1,
-            Ok(Some(quad)) if feed::check(&quad, &[], &origin).is_ok() => triples += 1,
-            _ if matches!(line.last(), Some(b';' | b',' | b'[' | b'{' | b'}')) => terse += 1,
-            _ => other += 1,
+    for line in content_lines(text) {
+        match line_quad(line) {
+            Some(quad) if quad.graph_name.is_default_graph() => triples += 1,
+            Some(_) => quads += 1,
+            None if matches!(line.last(), Some(b';' | b',' | b'[' | b'{' | b'}')) => terse += 1,
+            None => other += 1,
         }
     }
     match named {
@@ -127,19 +131,14 @@ fn by_lines<'a>(
 }
 
 /// Whether a file that has no RDF extension shows itself to be RDF.
-pub fn is_clearly_rdf(head: &[u8], format: Option<InputFormat>, origin: &Origin<'_>) -> bool {
-    match format {
+pub fn is_clearly_rdf(head: &[u8]) -> bool {
+    match evident(head, None).filter(|_| impostor(head).is_none()) {
         Some(InputFormat::RdfXml) => contains(head, b"/1999/02/22-rdf-syntax-ns#"),
         Some(InputFormat::JsonLd) => contains(head, b"\"@context\"") || contains(head, b"\"@id\""),
-        Some(_) => {
-            let mut lines =
-                head.split(|byte| matches!(byte, b'\n' | b'\r')).map(<[u8]>::trim_ascii);
-            let origin = Origin { format: InputFormat::NQuads, ..*origin };
-            lines.find(|line| !line.is_empty() && !line.starts_with(b"#")).is_some_and(|line| {
-                (statements::directive(line).is_some() && line.contains(&b'<'))
-                    || lines::parse(line, &origin).is_ok()
-            })
-        }
+        Some(_) => content_lines(head).next().is_some_and(|line| {
+            (statements::directive(line).is_some() && line.contains(&b'<'))
+                || line_quad(line).is_some()
+        }),
         None => false,
     }
 }

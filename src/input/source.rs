@@ -3,14 +3,14 @@
 use std::collections::HashSet;
 use std::fmt::Write;
 use std::fs::{self, File};
-use std::io::{self, Read};
+use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::decompress::{self, Stream};
 use super::error::printable;
-use super::feed::Origin;
+use super::feed::Options;
 use super::{InputError, InputFormat, encoding, format, sniff};
 
 /// An input as the user names it.
@@ -29,8 +29,6 @@ pub struct Source {
     /// Where the file really is.
     pub real_path: Option<PathBuf>,
     named: Option<InputFormat>,
-    /// It was found in a folder without an RDF extension, so it is read only if it is clearly RDF.
-    is_optional: bool,
     content: Given,
 }
 
@@ -41,7 +39,7 @@ pub fn gather(given: Vec<Given>) -> Result<Vec<Source>, InputError> {
         match given {
             Given::Reader(name, stream) => sources.push(Source::reader(&name, stream)?),
             Given::Path(path) if path.is_dir() => gather_folder(&path, &mut sources)?,
-            Given::Path(path) => sources.push(Source::file(path, false)?),
+            Given::Path(path) => sources.push(Source::file(path)?),
         }
     }
     let mut seen = HashSet::new();
@@ -76,10 +74,12 @@ fn gather_folder(folder: &Path, sources: &mut Vec<Source>) -> Result<(), InputEr
                 }
             }
         };
-        match format::extension(&path).as_deref() {
-            None | Some("xml" | "json") => sources.push(Source::file(path, true)?),
-            _ if InputFormat::of_path(&path).is_some() => sources.push(Source::file(path, false)?),
-            _ => {}
+        let is_rdf = match format::extension(&path).as_deref() {
+            None | Some("xml" | "json") => starts_as_rdf(&path)?,
+            _ => InputFormat::of_path(&path).is_some(),
+        };
+        if is_rdf {
+            sources.push(Source::file(path)?);
         }
     }
     if sources.len() == before {
@@ -89,8 +89,20 @@ fn gather_folder(folder: &Path, sources: &mut Vec<Source>) -> Result<(), InputEr
     Ok(())
 }
 
+fn starts_as_rdf(path: &Path) -> Result<bool, InputError> {
+    let unpacked = File::open(path)
+        .and_then(|file| decompress::unpack(Box::new(file), usize::MAX))
+        .and_then(|stream| decompress::peek(stream, sniff::HEAD));
+    let (bytes, _) = unpacked.map_err(|error| InputError::read(&name_of(path), error))?;
+    // What cannot be decoded is not RDF, but the last character may merely be cut in two.
+    let mut head = Vec::new();
+    let _ = encoding::to_utf8(Box::new(Cursor::new(bytes)))
+        .and_then(|mut text| text.read_to_end(&mut head));
+    Ok(sniff::is_clearly_rdf(&head))
+}
+
 impl Source {
-    fn file(path: PathBuf, is_optional: bool) -> Result<Source, InputError> {
+    fn file(path: PathBuf) -> Result<Source, InputError> {
         let name = name_of(&path);
         let metadata = fs::metadata(&path).map_err(|error| InputError::read(&name, error))?;
         let real_path = path.canonicalize().ok();
@@ -100,7 +112,6 @@ impl Source {
             size: metadata.is_file().then_some(metadata.len()),
             real_path,
             named: InputFormat::of_path(&path),
-            is_optional,
             content: Given::Path(path),
         })
     }
@@ -118,19 +129,16 @@ impl Source {
             size: (head.len() < SMALL).then_some(head.len() as u64),
             real_path: None,
             named,
-            is_optional: false,
         })
     }
 
-    /// Its UTF-8 text and its format, or `None` if it is optional and not RDF. The bytes that it
-    /// reads are added to `counter`.
+    /// Its UTF-8 text and its format. The bytes that it reads are added to `counter`.
     pub(super) fn open(
         self,
-        origin: &Origin<'_>,
+        options: &Options,
         counter: Arc<AtomicU64>,
-    ) -> Result<Option<(Stream, InputFormat)>, InputError> {
-        let options = origin.options;
-        let failed = |error| InputError::read(origin.name, error);
+    ) -> Result<(Stream, InputFormat), InputError> {
+        let failed = |error| InputError::read(&self.name, error);
         let stream: Stream = match self.content {
             Given::Path(path) => Box::new(File::open(path).map_err(failed)?),
             Given::Reader(_, stream) => stream,
@@ -141,14 +149,8 @@ impl Source {
             .and_then(encoding::to_utf8)
             .and_then(|stream| decompress::peek(stream, sniff::HEAD));
         let (head, stream) = opened.map_err(failed)?;
-        let impostor = sniff::impostor(&head);
-        let evident = || sniff::evident(&head, self.named, origin);
-        if self.is_optional
-            && (impostor.is_some() || !sniff::is_clearly_rdf(&head, evident(), origin))
-        {
-            return Ok(None);
-        } else if let Some(what) = impostor {
-            return Err(InputError::unusable(origin.name, what));
+        if let Some(what) = sniff::impostor(&head) {
+            return Err(InputError::unusable(&self.name, what));
         }
         let format = match (options.format, self.named) {
             (Some(format), _) => format,
@@ -156,10 +158,12 @@ impl Source {
             (None, Some(named)) if options.strict && named != InputFormat::RdfXml => named,
             (None, named) => {
                 let named = named.filter(|named| *named != InputFormat::RdfXml);
-                evident().or(named).map_or(InputFormat::TriG, InputFormat::with_graphs)
+                sniff::evident(&head, named)
+                    .or(named)
+                    .map_or(InputFormat::TriG, InputFormat::with_graphs)
             }
         };
-        Ok(Some((stream, format)))
+        Ok((stream, format))
     }
 }
 

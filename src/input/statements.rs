@@ -115,7 +115,10 @@ impl Scanner<'_> {
     /// A dot may also be part of a name or a number.
     fn dot_ends_statement(&self) -> Option<bool> {
         let next = *self.text.get(self.at)?;
-        let after_token = self.at >= 2 && b">\"']) \t\r\n".contains(&self.text[self.at - 2]);
+        let after_token = match self.text[..self.at - 1] {
+            [.., b'\\', _] | [] => false,
+            [.., before] => b">\"']) \t\r\n".contains(&before),
+        };
         Some(
             next.is_ascii_whitespace()
                 || b"#<@[({}".contains(&next)

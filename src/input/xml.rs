@@ -18,7 +18,8 @@ pub fn read<S: Sink>(
     feed: &mut Feed<'_, S>,
 ) -> Result<BTreeMap<String, String>, Halt> {
     let origin = feed.origin;
-    let text = RefCell::new(XmlText::new(stream, origin.options.longest));
+    // XML text is copied twice as often as a line is.
+    let text = RefCell::new(XmlText::new(stream, origin.options.longest / 2));
     let parser = origin.parser(RdfFormat::RdfXml)?;
     let parser = if origin.options.strict { parser } else { parser.lenient() };
     let mut quads = parser.for_reader(Shared(&text));

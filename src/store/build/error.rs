@@ -28,11 +28,17 @@ pub enum LoadError {
         reason: String,
     },
     /// The target exists, and was not to be replaced.
-    #[error("{} exists already; --force replaces it", path.display())]
+    #[error(
+        "{} exists already{}; --force replaces it",
+        path.display(),
+        if *is_store { "" } else { " and is not an lbr store" }
+    )]
     #[non_exhaustive]
     Exists {
         /// The target.
         path: PathBuf,
+        /// Whether it is a store. If not, it may be an input that was named first by mistake.
+        is_store: bool,
     },
     /// The target is one of the inputs.
     #[error("{} is one of the inputs; name the store first, then its files", path.display())]
@@ -60,7 +66,10 @@ pub enum LoadError {
         source: io::Error,
     },
     /// Even with the help of the disk, the load needs more memory than it may have.
-    #[error("this load needs more memory than it may use; set --memory to {} MiB or more", needed.div_ceil(1 << 20))]
+    #[error(
+        "this load needs more memory than it may use; set --memory to {} MiB or more",
+        needed.div_ceil(1 << 20)
+    )]
     #[non_exhaustive]
     Memory {
         /// A bound in bytes that would do for the data read so far.

@@ -161,8 +161,7 @@ impl Loader {
         drop(target.draft()?);
         let sources = input::gather(std::mem::take(&mut self.inputs))?;
         let is_target = |source: &Source| source.real_path.as_ref() == Some(&target.real);
-        // A store that lies in a folder of inputs is not one of them.
-        if sources.iter().any(is_target) && !Data::is_store_file(&target.real) {
+        if sources.iter().any(is_target) {
             return Err(LoadError::TargetIsInput { path: path.to_owned() });
         }
         let work = self.work(&sources, memory, Some(target.folder().to_owned()), path);

@@ -54,7 +54,7 @@ impl<'a> Target<'a> {
     }
 
     fn exists(&self) -> LoadError {
-        LoadError::Exists { path: self.named.to_owned() }
+        LoadError::Exists { path: self.named.to_owned(), is_store: Data::is_store_file(&self.real) }
     }
 
     /// An empty file to write the store to. It is removed when dropped.
