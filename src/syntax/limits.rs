@@ -9,6 +9,7 @@ pub(super) const MAX_PATTERNS: usize = 5_000;
 /// Operators and calls in expressions and paths. The items of `VALUES` and `IN` do not count.
 pub(super) const MAX_OPERATORS: usize = 20_000;
 pub(super) const MAX_VARIABLES: usize = 5_000;
+pub(super) const MAX_PREFIXES: usize = 5_000;
 /// The text, and again its IRIs when they are written out.
 pub(super) const MAX_BYTES: usize = 256 << 20;
 

@@ -56,15 +56,15 @@ fn split(script: &str) -> impl Iterator<Item = (Statement<'_>, Ending)> {
         let mut start = at + first.span.start;
         let rest = &script[start..];
         let kind = if is_command(rest) { StatementKind::Command } else { StatementKind::Query };
-        let first_line = rest.lines().next().unwrap_or(rest);
+        let first_line = || rest.lines().next().unwrap_or(rest);
         let (length, ending) = match kind {
             StatementKind::Query => query_end(rest),
-            StatementKind::Command => match explained_query(first_line) {
+            StatementKind::Command => match explained_query(first_line()) {
                 Some(query) => {
                     let (length, ending) = query_end(&rest[query..]);
                     (query + length, ending)
                 }
-                None => (first_line.len(), Ending::Ended),
+                None => (first_line().len(), Ending::Ended),
             },
         };
         at = start + length;

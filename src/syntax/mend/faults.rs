@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::term::has_scheme;
 use super::{Fault, Mender, TokenKind};
-use crate::syntax::token::is_iri_byte;
+use crate::syntax::token::{Token, is_iri_byte, tokens};
 use crate::syntax::words::{FUNCTIONS, KEYWORDS, nearest};
 
 const MODIFIERS: &[&str] = &["GROUP", "HAVING", "ORDER", "LIMIT", "OFFSET"];
@@ -148,6 +148,7 @@ impl Mender<'_> {
         let found = quoted(self.spelt());
         match self.kind {
             None | Some(TokenKind::Close) => {
+                let at = if opener == "{" { self.outdented_brace().unwrap_or(at) } else { at };
                 Fault::new(at..at + 1, format!("this `{opener}` is never closed by `{bracket}`"))
             }
             Some(TokenKind::Iri) if bracket == ")" && self.previous.end == self.span.start => {
@@ -161,6 +162,28 @@ impl Mender<'_> {
             }
             _ => self.here(format!("expected `{bracket}` to close `{opener}`, but found {found}")),
         }
+    }
+
+    /// The first `{` whose `}` opens a line further left than its own line starts. That `}` was
+    /// most likely meant for an outer group.
+    fn outdented_brace(&self) -> Option<usize> {
+        let (mut open, mut indent, mut end) = (Vec::new(), 0, 0);
+        for Token { span, .. } in tokens(&self.text[..self.span.start]) {
+            let new_line = self.text[end..span.start].rsplit_once('\n');
+            indent = new_line.map_or(indent, |(_, spaces)| spaces.len());
+            end = span.end;
+            match &self.text[span.clone()] {
+                "{" => open.push((span.start, indent)),
+                "}" if let (at, opened) = open.pop()?
+                    && new_line.is_some()
+                    && indent < opened =>
+                {
+                    return Some(at);
+                }
+                _ => {}
+            }
+        }
+        None
     }
 
     /// A term follows a whole triple pattern. The number of terms that follow tells what is missing.

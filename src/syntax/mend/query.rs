@@ -5,8 +5,10 @@ use std::ops::Range;
 
 use oxiri::Iri;
 
+use super::faults::past_limit;
 use super::term::has_scheme;
 use super::{Fault, Mender, Result, StandIns, TokenKind, Var};
+use crate::syntax::limits::MAX_PREFIXES;
 use crate::syntax::words::UPDATES;
 
 /// A column of SELECT.
@@ -41,7 +43,7 @@ impl Mender<'_> {
 
     /// Writes nothing, as every IRI is resolved here.
     fn prologue(&mut self) -> Result {
-        loop {
+        for _ in 0..=MAX_PREFIXES {
             if self.at("BASE") {
                 self.skip();
                 let iri = self.resolved("an IRI in angle brackets after BASE")?;
@@ -70,6 +72,7 @@ impl Mender<'_> {
                 return self.fault("no dot follows PREFIX or BASE in a query");
             }
         }
+        Err(past_limit(self.previous.clone(), MAX_PREFIXES, "prefixes"))
     }
 
     fn datasets(&mut self) -> Result {

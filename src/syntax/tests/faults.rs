@@ -23,6 +23,7 @@ const FAULTS: &[(&str, &str)] = &[
     ("SELECT * { ?s :p ¦}", "expected an object"),
     ("SELECT * { ?s :p ?o . ¦. }", "no triple pattern"),
     ("SELECT * ¦{ ?s :p ?o OPTIONAL { ?o :q ?r }", "this `{` is never closed"),
+    ("SELECT * {\n  OPTIONAL {\n  }\n  OPTIONAL ¦{\n    ?o :q ?r\n}", "this `{` is never closed"),
     ("SELECT * { ?s :p ?o ¦LIMIT 1", "a `}` is missing before LIMIT"),
     ("SELECT * { ?s :p ?o } ¦}", "closes nothing"),
     ("SELECT * { FILTER¦(STR(?a) = 'b' }", "this `(` is never closed"),
