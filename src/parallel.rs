@@ -1,10 +1,15 @@
 //! Spreading pieces of work over threads, with the results in order.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread::{Scope, ScopedJoinHandle};
+
+const MOST_THREADS: usize = 256;
 
 /// The threads that a piece of work may use, and when it should give up.
 #[derive(Clone, Copy)]
 pub struct Crew<'a> {
+    /// 0 for all cores.
     pub threads: usize,
     /// Asked between pieces. Once it says yes the results are partial, and the caller drops them.
     pub stopped: &'a (dyn Fn() -> bool + Sync),
@@ -16,6 +21,25 @@ impl Crew<'_> {
     /// The calling thread alone, never stopped.
     pub const ALONE: Crew<'static> = Crew { threads: 1, stopped: &|| false, stack: 0 };
 
+    /// The number of threads. Asking the system takes a while, so only long work should.
+    pub fn size(&self) -> usize {
+        static CORES: OnceLock<usize> = OnceLock::new();
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        if self.threads == 0 { *CORES.get_or_init(cores) } else { self.threads }.min(MOST_THREADS)
+    }
+
+    /// Starts a thread. Work is claimed piece by piece, so one that cannot start is not missed.
+    pub fn hire<'s, T: Send + 's>(
+        &self,
+        scope: &'s Scope<'s, '_>,
+        work: impl FnOnce() -> T + Send + 's,
+    ) -> Option<ScopedJoinHandle<'s, T>> {
+        std::thread::Builder::new()
+            .stack_size(self.stack.max(2 << 20))
+            .spawn_scoped(scope, work)
+            .ok()
+    }
+
     /// Runs `work` once on each of `count` threads, the calling one among them.
     pub fn each<T: Send>(&self, count: usize, work: impl Fn(usize) -> T + Sync) -> Vec<T> {
         if count <= 1 {
@@ -23,18 +47,13 @@ impl Crew<'_> {
         }
         std::thread::scope(|scope| {
             let work = &work;
-            // Work is claimed piece by piece, so a thread that cannot start is not missed.
-            let others: Vec<_> = (1..count)
-                .filter_map(|index| {
-                    let builder = std::thread::Builder::new().stack_size(self.stack.max(2 << 20));
-                    builder.spawn_scoped(scope, move || work(index)).ok()
-                })
-                .collect();
-            let mut results = vec![work(0)];
-            for other in others {
-                results.push(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-            }
-            results
+            let others: Vec<_> =
+                (1..count).filter_map(|index| self.hire(scope, move || work(index))).collect();
+            let own = work(0);
+            let others = others
+                .into_iter()
+                .map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+            [own].into_iter().chain(others).collect()
         })
     }
 
@@ -46,7 +65,7 @@ impl Crew<'_> {
         work: impl Fn(&mut S, usize, &P) + Sync,
     ) -> Vec<S> {
         let next = AtomicUsize::new(0);
-        self.each(self.threads.min(pieces.len()), |_| {
+        let take_pieces = |_| {
             let mut state = start();
             loop {
                 let index = next.fetch_add(1, Ordering::Relaxed);
@@ -57,7 +76,8 @@ impl Crew<'_> {
                     _ => return state,
                 }
             }
-        })
+        };
+        self.each(if pieces.len() <= 1 { 1 } else { self.size().min(pieces.len()) }, take_pieces)
     }
 
     /// The result of `work` on each piece, in the order of the pieces.

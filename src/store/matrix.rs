@@ -133,16 +133,28 @@ impl<'a> Matrix<'a> {
         table.u32(self.heavy_at + low * 8 + 4).into()
     }
 
+    /// Each call of the result appends the next non-empty rows, up to a limit.
+    pub fn row_reader(self) -> impl FnMut(usize, &mut Vec<Id>) + 'a {
+        let mut from = Id(0);
+        move |limit, out| {
+            let start = out.len();
+            self.read_rows(from, limit, out);
+            out.truncate(start + limit);
+            from = out.last().map_or(from, |last| last.next().max(from.next()));
+        }
+    }
+
     /// Every bit as (row, column), in order.
     pub fn pairs(self) -> impl Iterator<Item = (Id, Id)> + 'a {
-        let mut from = Id(0);
-        let rows = batches(move |out| {
-            self.read_rows(from, 1024, out);
-            from = out.last().map_or(from, |last| last.next().max(from.next()));
-        });
-        rows.filter_map(move |id| Some((id, self.row(id)?.cursor()))).flat_map(|(id, mut row)| {
-            batches(move |out| row.read(1024, out)).map(move |column| (id, column))
-        })
+        let mut read = self.row_reader();
+        let rows = batches(move |out| read(1024, out));
+        rows.flat_map(move |row| self.columns(row).map(move |column| (row, column)))
+    }
+
+    /// The bits of one row, in order.
+    pub fn columns(self, row: Id) -> impl Iterator<Item = Id> + 'a {
+        let mut cursor = self.row(row).map(|row| row.cursor());
+        batches(move |out| cursor.iter_mut().for_each(|cursor| cursor.read(1024, out)))
     }
 }
 

@@ -1,0 +1,220 @@
+//! Binding one variable, by intersecting the sorted rows that tie it to what is bound.
+
+use super::morsel::CHUNK;
+use super::{Worker, after};
+use crate::exec::condition::equals_only_itself;
+use crate::exec::context::Vmap;
+use crate::exec::step::{Bind, Source, StepId};
+use crate::exec::{Flow, UNBOUND};
+use crate::store::{Id, Row};
+
+/// Where the values to try come from.
+enum Driver<'a> {
+    Nothing,
+    /// The row of the source at this place, and its length.
+    Row(usize, Row<'a>, u64),
+    /// The mask, or else the domain.
+    Set(u64),
+}
+
+impl<'a> Bind<'a> {
+    #[inline(always)]
+    fn admits(&self, id: Id, vmap: &Vmap) -> bool {
+        self.mask.as_ref().is_none_or(|mask| mask.contains(id))
+            && self.sources.iter().all(|source| source.has(id, vmap))
+    }
+
+    /// The shortest of its rows and its mask.
+    #[inline(always)]
+    fn driver(&self, vmap: &Vmap) -> Driver<'a> {
+        let mut driver =
+            Driver::Set(self.mask.as_ref().map_or_else(
+                || self.domain.map_or(0, |matrix| matrix.row_count()),
+                |mask| mask.len(),
+            ));
+        // Testing a value of the mask against a row costs more than the other way round.
+        let mut shortest = self.mask.as_ref().map_or(u64::MAX, |mask| mask.len() * 4);
+        for (place, source) in self.sources.iter().enumerate() {
+            let key = source.key.value(vmap);
+            let Some(row) = source.matrix.row(key) else { return Driver::Nothing };
+            let len = source.matrix.len_of(key, &row);
+            if len <= 2 {
+                return Driver::Row(place, row, len);
+            }
+            if len < shortest {
+                (driver, shortest) = (Driver::Row(place, row, len), len);
+            }
+        }
+        driver
+    }
+
+    /// Drops the values that the mask or a source lacks. `from` is the source that gave them.
+    #[inline(always)]
+    fn sift(&self, values: &mut Vec<Id>, from: Option<usize>, vmap: &Vmap, scratch: &mut Vec<Id>) {
+        if let Some(mask) = self.mask.as_ref().filter(|_| from.is_some()) {
+            mask.retain(values);
+        }
+        for (place, source) in self.sources.iter().enumerate() {
+            if Some(place) != from && !values.is_empty() {
+                source.retain(values, vmap, scratch);
+            }
+        }
+    }
+}
+
+impl Source<'_> {
+    /// Whether rows of the transpose are the shorter.
+    #[inline(always)]
+    fn prefers_transpose(&self) -> bool {
+        self.transpose.row_count() > self.matrix.row_count()
+    }
+
+    #[inline(always)]
+    fn has(&self, id: Id, vmap: &Vmap) -> bool {
+        let key = self.key.value(vmap);
+        if self.prefers_transpose() {
+            self.transpose.contains(id, key)
+        } else {
+            self.matrix.contains(key, id)
+        }
+    }
+
+    #[inline(always)]
+    fn retain(&self, values: &mut Vec<Id>, vmap: &Vmap, scratch: &mut Vec<Id>) {
+        if let [id] = values[..] {
+            return values.truncate(self.has(id, vmap).into());
+        }
+        let key = self.key.value(vmap);
+        match self.matrix.row(key) {
+            None => values.clear(),
+            Some(row) if row.entries() > values.len() as u64 * 8 && self.prefers_transpose() => {
+                values.retain(|&id| self.transpose.contains(id, key))
+            }
+            Some(row) => row.retain(values, scratch),
+        }
+    }
+}
+
+impl<'a> Worker<'_, 'a> {
+    #[inline(always)]
+    pub(super) fn bind(&mut self, at: StepId, bind: &Bind<'a>) -> Flow {
+        if !bind.pins.is_empty()
+            && let Some(id) = self.pinned(bind)
+        {
+            self.spend(1)?;
+            return if bind.admits(id, &self.vmap) {
+                self.with(bind.var, id, |this| this.multi_way_join(after(at)))
+            } else {
+                Ok(())
+            };
+        }
+        // Neighbouring rows share most bindings, so the last values are often the next ones too.
+        let is_known =
+            self.states[at].knows(bind.sources.iter().map(|source| source.key.value(&self.vmap)));
+        if !is_known && !self.find_values(at, bind) {
+            return self.bind_many(at, bind);
+        }
+        if bind.is_counted {
+            self.spend(1)?;
+            return self.weighted(self.states[at].count, after(at));
+        }
+        let (len, mut flow) = (self.states[at].values.len(), Ok(()));
+        self.spend(len + 1)?;
+        for nth in 0..len {
+            self.vmap[bind.var] = self.states[at].values[nth];
+            flow = self.multi_way_join(after(at));
+            if flow.is_err() {
+                break;
+            }
+        }
+        self.vmap[bind.var] = UNBOUND;
+        flow
+    }
+
+    fn pinned(&self, bind: &Bind<'a>) -> Option<Id> {
+        let values = bind.pins.iter().map(|pin| (self.vmap[pin.var], pin.by_value));
+        let mut usable = values.filter(|&(id, by_value)| {
+            id != UNBOUND && (!by_value || equals_only_itself(id, &self.context.terms.dictionary))
+        });
+        usable.next().map(|(id, _)| id)
+    }
+
+    /// Puts the values in the step's state, unless they are many or are to be shared among threads.
+    #[inline(never)]
+    fn find_values(&mut self, at: StepId, bind: &Bind<'a>) -> bool {
+        let driver = bind.driver(&self.vmap);
+        let (Driver::Row(_, _, len) | Driver::Set(len)) = driver else {
+            let state = &mut self.states[at];
+            state.values.clear();
+            (state.count, state.is_known) = (0, true);
+            return true;
+        };
+        let is_plain = bind.sources.len() + usize::from(bind.mask.is_some()) <= 1;
+        if bind.is_counted && is_plain {
+            (self.states[at].count, self.states[at].is_known) = (len, true);
+            return true;
+        }
+        if len > CHUNK as u64 || (!bind.is_counted && self.grain(at, len).is_some()) {
+            return false;
+        }
+        let state = &mut self.states[at];
+        state.values.clear();
+        let from = match (driver, &bind.mask) {
+            (Driver::Row(place, row, 1), _) => {
+                state.values.push(row.first());
+                Some(place)
+            }
+            (Driver::Row(place, row, _), _) => {
+                row.cursor().read(CHUNK, &mut state.values);
+                Some(place)
+            }
+            (_, Some(mask)) => {
+                state.values.extend(mask.iter());
+                None
+            }
+            _ => {
+                bind.domain.inspect(|matrix| matrix.read_rows(Id(0), CHUNK, &mut state.values));
+                None
+            }
+        };
+        if !is_plain {
+            bind.sift(&mut state.values, from, &self.vmap, &mut self.scratch);
+        }
+        (state.count, state.is_known) = (state.values.len() as u64, true);
+        self.fuel -= len as i64 / 4;
+        true
+    }
+
+    /// The same loop for values that are read a chunk at a time.
+    #[inline(never)]
+    fn bind_many(&mut self, at: StepId, bind: &Bind<'a>) -> Flow {
+        let (from, mut cursor, len) = match bind.driver(&self.vmap) {
+            Driver::Nothing => return Ok(()),
+            Driver::Row(place, row, len) => (Some(place), Some(row.cursor()), len),
+            Driver::Set(len) => (None, None, len),
+        };
+        let (mut masked, mut rows) = (
+            bind.mask.as_ref().map(|mask| mask.iter()),
+            bind.domain.map(|matrix| matrix.row_reader()),
+        );
+        let read = |limit, out: &mut Vec<Id>| match (&mut cursor, &mut masked, &mut rows) {
+            (Some(cursor), ..) => cursor.read(limit, out),
+            (_, Some(ids), _) => out.extend(ids.take(limit)),
+            (.., Some(rows)) => rows(limit, out),
+            _ => {}
+        };
+        let mut count = 0;
+        self.in_chunks(self.grain(at, len).filter(|_| !bind.is_counted), read, |this, values| {
+            bind.sift(values, from, &this.vmap, &mut this.scratch);
+            if bind.is_counted {
+                count += values.len() as u64;
+                return Ok(());
+            }
+            values
+                .iter()
+                .try_for_each(|&id| this.with(bind.var, id, |this| this.multi_way_join(after(at))))
+        })?;
+        (self.states[at].count, self.states[at].is_known) = (count, bind.is_counted);
+        self.weighted(count, after(at))
+    }
+}

@@ -1,0 +1,397 @@
+//! The order in which the join binds a peer group's variables, by estimated fan-out.
+
+use std::cell::OnceCell;
+
+use foldhash::HashMap;
+
+use super::Context;
+use super::context::Slot;
+use super::masks::Masks;
+use super::pattern::{DIMENSIONS, OneMatrix, Shape};
+use crate::plan::{Expr, PatternId, Var, VarSet};
+use crate::store::{Id, Mask, Matrix};
+
+const SAMPLE: usize = 16;
+/// A join that starts from fewer rows is over before samples from all over the store are read.
+const WORTH_SAMPLING: f64 = 1000.0;
+/// How many variables are tried as the first.
+const STARTS: usize = 6;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Move {
+    /// One variable, from all the patterns that tie it to what is bound.
+    Bind(Var),
+    /// All the variables of a pattern that spans slices.
+    Match(PatternId),
+}
+
+#[derive(Clone, Default)]
+pub struct Order {
+    /// Each with the rows expected after it.
+    pub moves: Vec<(Move, f64)>,
+    pub rows: f64,
+    /// In rows read.
+    pub work: f64,
+}
+
+/// A peer group as the join will meet it.
+pub struct Problem<'p, 'a> {
+    pub context: &'a Context<'a>,
+    pub vars: &'p VarSet,
+    /// The patterns and filters that no mask stands for.
+    pub patterns: Vec<PatternId>,
+    pub filters: Vec<&'a Expr>,
+    pub masks: &'p Masks,
+    pub bound: &'p VarSet,
+    pub maybe: &'p VarSet,
+    /// The variables whose values are wanted, not only their number.
+    pub needed: &'p VarSet,
+    /// The rows that come in.
+    pub entries: f64,
+}
+
+struct Candidate<'p, 'a> {
+    var: Var,
+    mask: Option<&'p Mask>,
+    /// The patterns whose other end is a constant.
+    rows: Vec<(&'a OneMatrix<'a>, Id, u64)>,
+    /// Those whose other end is a variable, each with the fan-out from it.
+    links: Vec<(&'a OneMatrix<'a>, Var, OnceCell<FanOut>)>,
+    /// The variables that a filter equates it with.
+    pins: Vec<Var>,
+    filtered: bool,
+    in_slices: bool,
+    /// The size of the smallest set that holds its values; infinite if none is known.
+    most: f64,
+    sampled: OnceCell<Sampled>,
+}
+
+struct Sampled {
+    values: Vec<Id>,
+    /// How many values it is thought to have.
+    domain: f64,
+}
+
+#[derive(Clone, Copy)]
+struct FanOut {
+    /// The bits of an average row.
+    read: f64,
+    /// Those that pass the masks and constants.
+    kept: f64,
+}
+
+struct Estimator<'p, 'a> {
+    problem: &'p Problem<'p, 'a>,
+    candidates: Vec<Candidate<'p, 'a>>,
+    places: HashMap<Var, usize>,
+    spanning: Vec<PatternId>,
+    thorough: bool,
+}
+
+/// What one move is expected to do to each row.
+#[derive(Clone, Copy)]
+struct Price {
+    fan_out: f64,
+    work: f64,
+    /// It can only multiply rows, so it goes last.
+    is_leaf: bool,
+}
+
+impl Problem<'_, '_> {
+    pub fn order(&self) -> Order {
+        let estimator = Estimator::new(self);
+        let mut starts = vec![None];
+        if estimator.thorough && !self.vars.meets(self.bound) && estimator.candidates.len() <= 32 {
+            let mut vars: Vec<_> = estimator
+                .candidates
+                .iter()
+                .filter(|candidate| candidate.most.is_finite())
+                .collect();
+            vars.sort_by(|a, b| {
+                estimator.sampled(a).domain.total_cmp(&estimator.sampled(b).domain)
+            });
+            starts
+                .extend(vars.iter().take(STARTS).map(|candidate| Some(Move::Bind(candidate.var))));
+        }
+        starts
+            .into_iter()
+            .map(|start| estimator.greedy(start))
+            .min_by(|a, b| a.work.total_cmp(&b.work))
+            .unwrap_or_default()
+    }
+}
+
+impl Candidate<'_, '_> {
+    fn admits(&self, id: Id) -> bool {
+        self.mask.is_none_or(|mask| mask.contains(id))
+            && self
+                .rows
+                .iter()
+                .all(|(matrix, constant, _)| self.rows_of(matrix).contains(id, *constant))
+    }
+
+    fn is_restricted(&self) -> bool {
+        self.mask.is_some() || !self.rows.is_empty()
+    }
+
+    /// The matrix whose rows are this variable's values.
+    fn rows_of<'m>(&self, matrix: &'m OneMatrix<'m>) -> &'m Matrix<'m> {
+        matrix.bitmat.by(matrix.dimension(self.var))
+    }
+}
+
+/// Ids spread over `first..=last`, the same each time.
+fn spread(first: Id, last: Id) -> impl Iterator<Item = Id> {
+    let step = f64::from(last.0.saturating_sub(first.0)) / SAMPLE as f64;
+    (0..SAMPLE).map(move |nth| Id(first.0 + (step * (nth as f64 + 0.37)) as u32))
+}
+
+impl<'p, 'a> Estimator<'p, 'a> {
+    fn new(problem: &'p Problem<'p, 'a>) -> Self {
+        let candidate = |var| {
+            let mask = problem.masks.get(var);
+            let (rows, links, pins, sampled) = Default::default();
+            let most = mask.map_or(f64::INFINITY, |mask| mask.len() as f64);
+            Candidate {
+                var,
+                mask,
+                rows,
+                links,
+                pins,
+                filtered: false,
+                in_slices: false,
+                most,
+                sampled,
+            }
+        };
+        let mut candidates: Vec<_> = problem.vars.iter().map(candidate).collect();
+        let places: HashMap<_, _> = problem.vars.iter().zip(0..).collect();
+        let mut spanning = Vec::new();
+        for &pattern in &problem.patterns {
+            let access = &problem.context.patterns[pattern];
+            spanning.extend(matches!(access.shape, Shape::Slices(_)).then_some(pattern));
+            for var in access.vars.iter() {
+                let candidate: &mut Candidate<'_, '_> = &mut candidates[places[&var]];
+                let Shape::Matrix(matrix) = &access.shape else {
+                    candidate.in_slices = true;
+                    continue;
+                };
+                match matrix.other_end(var) {
+                    Slot::Id(constant) => candidate.rows.push((matrix, constant, access.size)),
+                    Slot::Var(other) => candidate.links.push((matrix, other, OnceCell::new())),
+                }
+                candidate.most = candidate
+                    .most
+                    .min(candidate.rows_of(matrix).row_count().min(access.size) as f64);
+            }
+        }
+        for filter in &problem.filters {
+            let equality = problem.context.expressions[filter.id].equality();
+            for &place in filter.vars.iter().filter_map(|var| places.get(&var)) {
+                let candidate = &mut candidates[place];
+                candidate.filtered = true;
+                candidate.pins.extend(
+                    equality
+                        .iter()
+                        .flat_map(|equality| equality.vars)
+                        .filter(|&other| other != candidate.var),
+                );
+            }
+        }
+        let smallest =
+            candidates.iter().map(|candidate| candidate.most).fold(f64::INFINITY, f64::min);
+        let thorough = problem.entries
+            * if problem.vars.meets(problem.bound) { 1.0 } else { smallest }
+            > WORTH_SAMPLING;
+        Estimator { problem, candidates, places, spanning, thorough }
+    }
+
+    fn sampled<'c>(&self, candidate: &'c Candidate<'p, 'a>) -> &'c Sampled {
+        candidate.sampled.get_or_init(|| {
+            let shortest = candidate.rows.iter().min_by_key(|(_, _, len)| *len);
+            let (mut values, size) = match (candidate.mask, shortest) {
+                _ if !self.thorough && candidate.most > WORTH_SAMPLING => {
+                    (Vec::new(), candidate.most)
+                }
+                (Some(mask), _) if shortest.is_none_or(|(_, _, len)| mask.len() <= *len) => {
+                    (mask.sample(SAMPLE), mask.len() as f64)
+                }
+                (_, Some((matrix, constant, len))) => {
+                    let row =
+                        matrix.bitmat.by(matrix.dimension(candidate.var).other()).row(*constant);
+                    let values = row.iter().flat_map(|row| {
+                        spread(row.first(), row.last()).filter_map(|id| row.cursor().seek(id))
+                    });
+                    (values.collect(), *len as f64)
+                }
+                _ => (self.sample_rows(candidate), candidate.most),
+            };
+            values.dedup();
+            let drawn = values.len() as f64;
+            values.retain(|&id| candidate.admits(id));
+            Sampled {
+                domain: (size * (values.len() as f64 + 0.3) / (drawn + 0.3)).min(candidate.most),
+                values,
+            }
+        })
+    }
+
+    /// Some rows of the variable's smallest matrix, if it has several to agree with.
+    fn sample_rows(&self, candidate: &Candidate<'p, 'a>) -> Vec<Id> {
+        let matrices = candidate.links.iter().map(|(matrix, ..)| candidate.rows_of(matrix));
+        let smallest = matrices
+            .min_by_key(|matrix| matrix.row_count())
+            .filter(|_| self.thorough && candidate.links.len() > 1);
+        let mut values = Vec::new();
+        if let Some((matrix, ids)) = smallest.map(|matrix| (matrix, matrix.row_range())) {
+            for (nth, id) in spread(ids.start, ids.end).enumerate() {
+                matrix.read_rows(id, 1, &mut values);
+                values.truncate(nth + 1);
+            }
+        }
+        values
+    }
+
+    /// The fan-out from the variable `from` to `to` through `matrix`.
+    fn fan_out(
+        &self,
+        matrix: &OneMatrix<'_>,
+        from: &Candidate<'p, 'a>,
+        to: &Candidate<'p, 'a>,
+    ) -> FanOut {
+        let (rows, values) = (from.rows_of(matrix), &self.sampled(from).values);
+        let average = rows.len() as f64 / rows.row_count().max(1) as f64;
+        let found: Vec<_> = values.iter().filter_map(|&id| Some((id, rows.row(id)?))).collect();
+        let read = if values.is_empty() {
+            average
+        } else {
+            // A sample seldom meets the few long rows of skewed data; the average knows of them.
+            let sampled = (found.iter().map(|(id, row)| rows.len_of(*id, row) as f64).sum::<f64>()
+                + 0.1)
+                / values.len() as f64;
+            let share = (self.sampled(from).domain / rows.row_count().max(1) as f64).min(1.0);
+            sampled.max(average * share * found.len() as f64 / values.len() as f64)
+        };
+        let share = if !to.is_restricted() {
+            1.0
+        } else if self.thorough && !found.is_empty() {
+            let ends = found.iter().flat_map(|(_, row)| {
+                [
+                    Some(row.first()),
+                    row.cursor().seek(Id(row.first().0.midpoint(row.last().0))),
+                    Some(row.last()),
+                ]
+            });
+            let guess =
+                (self.sampled(to).domain / to.rows_of(matrix).row_count().max(1) as f64).min(1.0);
+            (ends.flatten().filter(|&id| to.admits(id)).count() as f64 + guess)
+                / (found.len() * 3 + 1) as f64
+        } else {
+            (to.most / to.rows_of(matrix).row_count().max(1) as f64).min(1.0)
+        };
+        FanOut { read, kept: read * share }
+    }
+
+    fn price_bind(&self, candidate: &Candidate<'p, 'a>, bound: &VarSet) -> Option<Price> {
+        let sources = candidate.links.iter().filter(|(_, other, _)| bound.contains(*other));
+        let fan_outs = sources.map(|(matrix, other, known)| {
+            *known.get_or_init(|| {
+                self.fan_out(matrix, &self.candidates[self.places[other]], candidate)
+            })
+        });
+        let mut fan_outs: smallvec::SmallVec<[FanOut; 4]> = fan_outs.collect();
+        fan_outs.sort_by(|a, b| a.kept.total_cmp(&b.kept));
+        let (mut fan_out, read) = match fan_outs.split_first() {
+            // Cycles in real data close far more often than chance would have it.
+            Some((least, others)) => {
+                let closes =
+                    |other: &FanOut| (other.kept / candidate.most.max(1.0)).min(1.0).powf(0.25);
+                (
+                    least.kept * others.iter().map(closes).product::<f64>(),
+                    fan_outs.iter().map(|fan_out| fan_out.read).fold(candidate.most, f64::min),
+                )
+            }
+            None if candidate.most.is_finite() => (self.sampled(candidate).domain, candidate.most),
+            None => return None,
+        };
+        let checks = (fan_outs.len() + candidate.rows.len()) as f64;
+        let mut work = checks + read * (0.1 + 0.3 * (checks - 1.0).max(0.0));
+        if candidate.pins.iter().any(|&other| bound.contains(other))
+            || (self.problem.maybe.contains(candidate.var) && fan_outs.is_empty())
+        {
+            (fan_out, work) = (fan_out.min(0.8), work.min(checks + 1.0));
+        }
+        let ends_here =
+            candidate.links.len() == fan_outs.len() && !candidate.in_slices && !candidate.filtered;
+        if ends_here && !self.problem.needed.contains(candidate.var) {
+            fan_out = fan_out.min(1.0);
+            work = if checks <= 1.0 && candidate.mask.is_none() { 1.0 } else { work };
+        }
+        fan_out *= if candidate.filtered { 0.5 } else { 1.0 };
+        Some(Price { fan_out, work, is_leaf: ends_here && fan_outs.len() == 1 && fan_out > 0.9 })
+    }
+
+    fn price_match(&self, pattern: PatternId, bound: &VarSet) -> Option<Price> {
+        let access = &self.problem.context.patterns[pattern];
+        let Shape::Slices(slices) = &access.shape else { return None };
+        let is_bound = |var: Option<Var>| {
+            var.is_some_and(|var| bound.contains(var) || self.problem.maybe.contains(var))
+        };
+        let mut fan_out = access.size as f64;
+        for dimension in DIMENSIONS
+            .into_iter()
+            .filter(|&dimension| is_bound(slices.ends[dimension as usize].var()))
+        {
+            fan_out /= slices.terms(dimension).min(access.size).max(1) as f64;
+        }
+        if is_bound(slices.predicate.var()) || is_bound(slices.graph) {
+            fan_out /= slices.len().min(access.size).max(1) as f64;
+        }
+        Some(Price { fan_out, work: 4.0 + fan_out / 2.0, is_leaf: false })
+    }
+
+    fn price(&self, next: Move, bound: &VarSet) -> Option<Price> {
+        match next {
+            Move::Bind(var) => self.price_bind(&self.candidates[self.places[&var]], bound),
+            Move::Match(pattern) => self.price_match(pattern, bound),
+        }
+    }
+
+    /// Takes `start`, then always the move with the least fan-out.
+    fn greedy(&self, mut start: Option<Move>) -> Order {
+        let mut bound = self.problem.bound.clone();
+        let mut order = Order { moves: Vec::new(), rows: self.problem.entries, work: 0.0 };
+        let vars = self
+            .candidates
+            .iter()
+            .map(|candidate| candidate.var)
+            .filter(|&var| !bound.contains(var));
+        let mut open: Vec<_> = vars
+            .map(Move::Bind)
+            .chain(self.spanning.iter().map(|&pattern| Move::Match(pattern)))
+            .collect();
+        loop {
+            let forced = start.take();
+            let priced = open
+                .iter()
+                .filter(|&&next| forced.is_none_or(|forced| forced == next))
+                .filter_map(|&next| Some((next, self.price(next, &bound)?)));
+            let rank = |price: &Price| price.fan_out + price.work / 64.0;
+            let Some((next, price)) = priced.min_by(|(_, a), (_, b)| {
+                a.is_leaf.cmp(&b.is_leaf).then(rank(a).total_cmp(&rank(b)))
+            }) else {
+                return order;
+            };
+            order.work = (order.work + order.rows * (price.work + price.fan_out)).min(1e30);
+            order.rows = (order.rows * price.fan_out).clamp(1e-3, 1e30);
+            order.moves.push((next, order.rows));
+            match next {
+                Move::Bind(var) => bound.insert(var),
+                Move::Match(pattern) => bound |= &self.problem.context.patterns[pattern].vars,
+            }
+            open.retain(|&other| {
+                other != next && !matches!(other, Move::Bind(var) if bound.contains(var))
+            });
+        }
+    }
+}
