@@ -1,3 +1,5 @@
 //! The `lbr` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    lbr::main()
+}
