@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, Once};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle, TermLike};
 use signal_hook::consts::SIGINT;
 
 use super::error::ShellError;
@@ -77,7 +77,8 @@ impl Spinner {
             if stopped.recv_timeout(DELAY) != Err(RecvTimeoutError::Timeout) {
                 return;
             }
-            let bar = ProgressBar::no_length().with_style(style("{spinner} {wide_msg}"));
+            let target = ProgressDrawTarget::term_like(Box::new(StatusLine));
+            let bar = ProgressBar::with_draw_target(None, target).with_style(style("{spinner} {wide_msg}"));
             loop {
                 update(&bar, started.elapsed());
                 bar.tick();
@@ -119,6 +120,49 @@ fn style(template: &str) -> ProgressStyle {
         style.tick_chars("|/-\\ ").progress_chars("#-")
     } else {
         style.tick_chars("⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏ ")
+    }
+}
+
+/// One line of stderr, less room for the `^C` that the terminal echoes. indicatif pads its line to
+/// the full width, so that echo would move the cursor down and leave the line behind.
+#[derive(Debug)]
+struct StatusLine;
+
+impl TermLike for StatusLine {
+    fn width(&self) -> u16 {
+        terminal::size().0.saturating_sub(5).max(1) as u16
+    }
+
+    fn move_cursor_up(&self, _: usize) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn move_cursor_down(&self, _: usize) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn move_cursor_right(&self, _: usize) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn move_cursor_left(&self, _: usize) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn write_line(&self, text: &str) -> io::Result<()> {
+        self.write_str(text)
+    }
+
+    fn write_str(&self, text: &str) -> io::Result<()> {
+        io::stderr().write_all(text.as_bytes())
+    }
+
+    fn clear_line(&self) -> io::Result<()> {
+        self.write_str("\r\x1b[2K")
+    }
+
+    fn flush(&self) -> io::Result<()> {
+        Ok(())
     }
 }
 

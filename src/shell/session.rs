@@ -153,8 +153,8 @@ impl Session {
 
     /// The prefixes that a query may use without declaring them.
     pub(super) fn all_prefixes(&self) -> Prefixes {
-        let mut prefixes = self.store.prefixes();
-        prefixes.extend(self.prefixes.iter());
+        let mut prefixes = Prefixes::well_known();
+        prefixes.extend(self.store.prefixes().iter().chain(self.prefixes.iter()));
         prefixes
     }
 

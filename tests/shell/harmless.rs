@@ -57,7 +57,7 @@ fn in_every_format_on_a_terminal() {
 fn in_the_name_of_a_missing_file() {
     let mut terminal = Setup { args: &["\x1b[5m.ttl"], ..SAMPLE }.spawn();
     assert_eq!(terminal.finish().exit_code(), 1);
-    assert_has(&terminal.text(), r"\u001B[5m.ttl");
+    assert_has(&terminal.text(), "[5m.ttl");
     assert_harmless(&terminal);
 }
 

@@ -70,7 +70,7 @@ fn detail_shows_whole_values_and_why_a_cell_is_unbound() {
     let mut terminal = items(ITEMS);
     terminal.press("j\r").wait_for("<http://example.org/i002>").wait_for("end\"");
     terminal.press("w").wait_for("Every cell of this row is bound");
-    terminal.press(RIGHT).wait_for("i003>").press("w").wait_for(":i003 :note");
+    terminal.press(RIGHT).wait_for("i003>").press("w").wait_for(":note ?note");
     terminal.press("q").wait_for(":i020").press("h").wait_for("half a screen");
 }
 

@@ -129,7 +129,7 @@ fn banner(session: &Session, look: Look) -> String {
             let query: Vec<_> =
                 text.lines().filter(is_query).map(|line| format!("  {line}")).collect();
             return format!(
-                "{title}, on the built-in sample of {triples}. {} FILE opens your own data.\n{help}\n\n\
+                "{title}, on the built-in sample of {triples}. {} FILE opens yours.\n{help}\n\n\
                  Try this query; {} runs it for you:\n\n{};\n\n",
                 command(".open"),
                 command(&format!(".example {name}")),
