@@ -78,7 +78,8 @@ impl Spinner {
                 return;
             }
             let target = ProgressDrawTarget::term_like(Box::new(StatusLine));
-            let bar = ProgressBar::with_draw_target(None, target).with_style(style("{spinner} {wide_msg}"));
+            let bar = ProgressBar::with_draw_target(None, target)
+                .with_style(style("{spinner} {wide_msg}"));
             loop {
                 update(&bar, started.elapsed());
                 bar.tick();

@@ -97,6 +97,18 @@ impl Rows {
         Ok(())
     }
 
+    /// Pulls towards `end` what comes at once and pushes no row out of the window.
+    pub fn read_ahead(&mut self, end: usize, patience: Duration) -> Result<(), QueryError> {
+        let deadline = Instant::now() + patience;
+        while !self.drained && self.window.end() < end && self.window.bytes < BUDGET / 2 {
+            let left = deadline.saturating_duration_since(Instant::now());
+            if left.is_zero() || !self.pull(self.window.end() + 1, left)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+
     /// Makes sure that `pull` can bring this row into the window.
     pub fn rewind_to(&mut self, index: usize) -> Result<(), QueryError> {
         if index < self.window.first {

@@ -113,7 +113,11 @@ fn the_plan_steps_from_before_pruning_to_after() {
 #[test]
 fn an_endless_result_opens_at_once_and_a_jump_to_its_end_can_be_stopped() {
     let mut terminal = SAMPLE.shell();
-    terminal.start(&format!("{ENDLESS};")).wait_for("row 1 of").wait_for("q quit");
+    terminal
+        .start(&format!("{ENDLESS};"))
+        .wait_for("row 1 of")
+        .wait_for("1 warning in the plan")
+        .wait_for("q quit");
     let first_page = terminal.lines()[2..22].join("\n");
     // Far enough that the first rows have been dropped, and must be made again.
     terminal.press("80000g").wait_for("row 80,000 of");

@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::{env, fs};
 
+use regex::Regex;
 use vt100::{Cell, Color, Screen};
 
 use crate::terminal::{SAMPLE, Setup};
@@ -26,12 +27,16 @@ fn the_picture_shows_the_real_pager() {
         move |screen: &crate::terminal::Terminal| screen.text().ends_with(keys)
     };
     terminal.start(".example nested").wait_for("row 1 of").press("G");
-    terminal.wait_until("the last row", |terminal| {
-        terminal.text().contains("row ") && !terminal.text().contains("+ ")
-    });
-    terminal.press("g6j").wait_for("row 7 of").wait_until("the keys", ends_with_keys("next page"));
+    let at_end = Regex::new(r"row \d\d+ of \d+ ").unwrap();
+    terminal.wait_until("the last row", |terminal| at_end.is_match(&terminal.text()));
+    terminal
+        .press("8g")
+        .wait_for("row 8 of")
+        .press("3j")
+        .wait_for("row 11 of")
+        .wait_until("the keys", ends_with_keys("next page"));
     let rows = terminal.screen().clone();
-    terminal.resize((COLUMNS, 26)).press("p").wait_for("after pruning").wait_for("─ plan ─");
+    terminal.resize((COLUMNS, 19)).press("p").wait_for("after pruning").wait_for("─ plan");
     let plan = terminal.wait_until("the keys", ends_with_keys("h help")).screen().clone();
 
     let picture = svg(&[rows, plan]);

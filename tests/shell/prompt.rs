@@ -168,7 +168,10 @@ fn no_color_and_a_dumb_terminal_are_honoured() {
     assert!(!colour.is_match(&terminal.written));
 
     let mut terminal = Setup { env: &[("TERM", "dumb")], ..SAMPLE }.spawn();
-    terminal.wait_for_typed("lbr> ").press("SELECT * { ?s ?p ?o }\nLIMIT 50;\n").wait_for("50 rows");
+    terminal
+        .wait_for_typed("lbr> ")
+        .press("SELECT * { ?s ?p ?o }\nLIMIT 50;\n")
+        .wait_for("50 rows");
     assert!(terminal.press(CTRL_D).finish().success());
     assert!(terminal.written.is_ascii() && !terminal.written.contains(&0x1b));
 }

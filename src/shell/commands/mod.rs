@@ -46,29 +46,8 @@ macro_rules! commands {
     };
 }
 
+/// What a newcomer needs most comes last, where it stays on a small screen.
 const GROUPS: &[(&str, &[Command])] = &[
-    (
-        "Look around",
-        commands! {
-            ".stats", Takes::Nothing, data::stats, "the size of the data";
-            ".classes [TEXT]", Takes::Nothing, data::classes, "its classes, the most used first";
-            ".predicates [TEXT]", Takes::Nothing, data::predicates, "its predicates, the most used first";
-            ".graphs [TEXT]", Takes::Nothing, data::graphs, "its graphs";
-            ".describe TERM", Takes::Term, data::describe, "the triples that hold a term";
-            ".prefix [NAME: [IRI]]", Takes::Nothing, settings::prefix, "list prefixes, or declare one";
-            ".example [NAME]", Takes::Example, queries::example, "list the sample's queries, or run one";
-        },
-    ),
-    (
-        "Understand a query",
-        commands! {
-            ".explain [QUERY|on|off]", Takes::Query, queries::explain, "the full plan; or the short one before each result";
-            ".why [ROW]", Takes::Nothing, queries::why, "why a row has unbound cells, or there is no row";
-            ".timing on|off", SWITCH, settings::timing, "the time of each phase after each query";
-            ".prune on|off", SWITCH, settings::prune, "switch pruning off, to see what it buys";
-            ".nwd standard|inner", Takes::OneOf(&["standard", "inner"]), settings::nwd, "the meaning of queries that are not well designed";
-        },
-    ),
     (
         "Data",
         commands! {
@@ -96,6 +75,28 @@ const GROUPS: &[(&str, &[Command])] = &[
             ".edit", Takes::Nothing, queries::edit, "change the last query in $EDITOR, and run it";
             ".help [COMMAND]", Takes::Command, help::help, "this list, or more about one command";
             ".quit", Takes::Nothing, settings::quit, "leave; so does Ctrl-D";
+        },
+    ),
+    (
+        "Look around",
+        commands! {
+            ".stats", Takes::Nothing, data::stats, "the size of the data";
+            ".classes [TEXT]", Takes::Nothing, data::classes, "its classes, the most used first";
+            ".predicates [TEXT]", Takes::Nothing, data::predicates, "its predicates, the most used first";
+            ".graphs [TEXT]", Takes::Nothing, data::graphs, "its graphs";
+            ".describe TERM", Takes::Term, data::describe, "the triples that hold a term";
+            ".prefix [NAME: [IRI]]", Takes::Nothing, settings::prefix, "list prefixes, or declare one";
+            ".example [NAME]", Takes::Example, queries::example, "list the sample's queries, or run one";
+        },
+    ),
+    (
+        "Understand a query",
+        commands! {
+            ".explain [QUERY|on|off]", Takes::Query, queries::explain, "the full plan; or the short one before each result";
+            ".why [ROW]", Takes::Nothing, queries::why, "why a row has unbound cells, or there is no row";
+            ".timing on|off", SWITCH, settings::timing, "the time of each phase after each query";
+            ".prune on|off", SWITCH, settings::prune, "switch pruning off, to see what it buys";
+            ".nwd standard|inner", Takes::OneOf(&["standard", "inner"]), settings::nwd, "the meaning of queries that are not well designed";
         },
     ),
 ];

@@ -13,7 +13,9 @@ use crate::shell::rows::Rows;
 use crate::shell::terminal::Look;
 
 /// Columns are cut to fit the screen, but not below this; the rest is reached sideways.
-const NARROWEST_CUT: usize = 32;
+const NARROWEST_CUT: usize = 18;
+/// The limit where the columns cannot all fit anyway.
+const WIDEST_SCROLLED: usize = 40;
 /// The width of ` │ `.
 const GAP: usize = 3;
 
@@ -143,5 +145,5 @@ impl Grid {
 fn widest_allowed(widths: &[usize], room: usize) -> usize {
     let total = |most: usize| widths.iter().map(|width| width.min(&most) + GAP).sum::<usize>();
     let fitting = (NARROWEST_CUT..room).rev().find(|&most| total(most) <= room);
-    fitting.unwrap_or(NARROWEST_CUT.min(room.saturating_sub(GAP)))
+    fitting.unwrap_or(WIDEST_SCROLLED.min(room.saturating_sub(GAP)))
 }

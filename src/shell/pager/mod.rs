@@ -27,6 +27,8 @@ use crate::query::QueryError;
 
 /// The longest that work may keep keys and the screen waiting.
 const TICK: Duration = Duration::from_millis(40);
+/// Enough that most results show their exact count from the start.
+const READ_AHEAD: usize = 1000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum View {
@@ -156,6 +158,7 @@ impl Pager<'_> {
         self.grid.place(self.target.min(last(self.rows)), done.then(|| self.rows.window.end()));
         if done {
             self.target = self.grid.cursor;
+            self.rows.read_ahead(self.target + READ_AHEAD, TICK)?;
         }
         Ok(done)
     }

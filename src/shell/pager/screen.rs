@@ -10,7 +10,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::{Pager, View};
 use crate::shell::cell::Kind;
-use crate::shell::terminal::{Look, grouped};
+use crate::shell::terminal::{Look, counted, grouped};
 use crate::syntax::harmless;
 
 pub(super) const BOLD: Style = Style::new().add_modifier(Modifier::BOLD);
@@ -92,6 +92,10 @@ impl Pager<'_> {
         }];
         if self.view == View::Rows {
             parts.extend(self.grid.position());
+            let warnings = self.rows.stream.plan().warnings.len() as u64;
+            parts.extend(
+                (warnings > 0).then(|| format!("{} in the plan", counted(warnings, "warning"))),
+            );
         }
         parts.extend(more_below.then(|| "more below".to_owned()));
         parts.extend(self.count.map(|count| format!("{count}_")));
