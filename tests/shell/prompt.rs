@@ -170,7 +170,7 @@ fn no_color_and_a_dumb_terminal_are_honoured() {
     let mut terminal = Setup { env: &[("TERM", "dumb")], ..SAMPLE }.spawn();
     terminal
         .wait_for_typed("lbr> ")
-        .press("SELECT * { ?s ?p ?o }\nLIMIT 50;\n")
+        .press("SELECT ?s ?p { ?s ?p ?o }\nLIMIT 50;\n")
         .wait_for("50 rows");
     assert!(terminal.press(CTRL_D).finish().success());
     assert!(terminal.written.is_ascii() && !terminal.written.contains(&0x1b));

@@ -47,12 +47,11 @@ impl Pager<'_> {
         let count = self.count.take();
         let times = isize::try_from(count.unwrap_or(1)).unwrap_or(isize::MAX);
         let screen = self.grid.height as isize;
-        let was_busy = self.busy;
+        let was_travelling = self.search.is_running() || self.target != self.grid.cursor;
         self.stop();
         match code {
             KeyCode::Pause => return Some(Exit::Suspend),
-            KeyCode::Esc
-                if was_busy && self.view == View::Rows && self.rows.seen > screen as usize => {}
+            KeyCode::Esc if was_travelling => {}
             KeyCode::Esc if self.view != View::Rows => self.open(View::Rows),
             KeyCode::Char('q') if matches!(self.view, View::Detail | View::Help) => {
                 self.open(View::Rows)

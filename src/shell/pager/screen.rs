@@ -90,7 +90,7 @@ impl Pager<'_> {
             View::Plan => "plan".to_owned(),
             View::Help => "keys".to_owned(),
         }];
-        if self.view == View::Rows {
+        if self.view == View::Rows && !self.busy {
             parts.extend(self.grid.position());
             let warnings = self.rows.stream.plan().warnings.len() as u64;
             parts.extend(
