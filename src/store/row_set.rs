@@ -152,6 +152,9 @@ impl<'a> RowSet<'a> {
                     words =
                         words.start.max(ids.start.0 / 64)..words.end.min(ids.end.0.div_ceil(64));
                 }
+                if words.is_empty() {
+                    return Mask::default();
+                }
                 let at = self.at + u64::from(words.start - first.0 / 64) * RECORD as u64;
                 let records = self.bytes.slice(at, (words.len() * RECORD) as u64);
                 let own = records.as_chunks::<RECORD>().0.iter().map(|record| le_u64(record, 0));

@@ -101,6 +101,10 @@ fn matrices_agree_with_sets() {
         let fold = bitmat.fold(Dimension::Object, o.as_ref(), s.as_ref(), crew);
         assert_eq!(set(&fold), live.iter().map(|pair| pair.1).collect(), "seed {seed}");
 
+        let far = Mask::from_sorted(vec![Id(Id::LIMIT)]);
+        assert!(bitmat.so.rows(Some(&far)).is_empty());
+        data.status().unwrap();
+
         let probes: Vec<Id> = objects.into_iter().flatten().collect();
         for id in bitmat.so.rows(None).iter().take(20) {
             let (row, mut kept) = (bitmat.so.row(id).unwrap(), probes.clone());
