@@ -1,4 +1,4 @@
-//! The entities of an XML document type, restated in the one form that the parser knows.
+//! The entities of an XML document type.
 
 use std::collections::BTreeMap;
 
@@ -8,25 +8,52 @@ use super::error::Fault;
 const LONGEST: usize = 64 << 10;
 const ALL: usize = 4 << 20;
 const DEEPEST: usize = 32;
+const GROWTH: usize = 100;
 
-/// A `<!DOCTYPE>` that declares the internal entities of `doctype`, expanded. An external entity, or
-/// one that holds markup, is left out, so that its use is an error and no other file is read.
-pub fn restate(doctype: &str) -> Result<String, Fault> {
-    let entities = declarations(doctype);
-    let mut restated = String::from("<!DOCTYPE document [");
-    let mut steps = ALL;
-    for (name, value) in &entities {
-        let mut expanded = String::new();
-        if expand(value, &entities, DEEPEST, &mut steps, &mut expanded).is_none() {
-            let message = format!("the entity `{name}` names itself, or expands too far");
-            return Err(Fault::new(doctype.find(value).unwrap_or(0), message));
+/// Each internal entity's text, with the others expanded in it. An external entity, or one that
+/// holds markup, is left out, so that its use is an error and no other file is read.
+#[derive(Default)]
+pub struct Entities(BTreeMap<Vec<u8>, String>);
+
+impl Entities {
+    pub fn of(doctype: &str) -> Result<Self, Fault> {
+        let (declared, mut entities) = (declarations(doctype), Entities::default());
+        let mut steps = ALL;
+        for (name, value) in &declared {
+            let mut expanded = String::new();
+            if expand(value, &declared, DEEPEST, &mut steps, &mut expanded).is_none() {
+                let message = format!("the entity `{name}` names itself, or expands too far");
+                return Err(Fault::new(doctype.find(value).unwrap_or(0), message));
+            }
+            if !expanded.contains('<') && !is_built_in(name) {
+                let escaped = expanded.replace('"', "&quot;").replace('\'', "&apos;");
+                entities.0.insert(name.as_bytes().to_vec(), escaped);
+            }
         }
-        if !expanded.contains('<') {
-            let escaped = expanded.replace('"', "&quot;").replace('>', "&gt;");
-            restated += &format!("<!ENTITY {name} \"{escaped}\">");
-        }
+        Ok(entities)
     }
-    Ok(restated + "]>")
+
+    /// Replaces the references in `text`. Gives `None` if it grows past `longest`.
+    pub fn replace(&self, text: &mut Vec<u8>, longest: usize) -> Option<()> {
+        if self.0.is_empty() || !text.contains(&b'&') {
+            return Some(());
+        }
+        let written = std::mem::take(text);
+        let mut parts = written.split(|byte| *byte == b'&');
+        text.extend_from_slice(parts.next()?);
+        for part in parts {
+            let known = memchr::memchr(b';', part)
+                .and_then(|end| Some([self.0.get(&part[..end])?.as_bytes(), &part[end + 1..]]));
+            known.unwrap_or([b"&", part]).iter().for_each(|piece| text.extend_from_slice(piece));
+            (text.len() <= longest.min(written.len().saturating_mul(GROWTH) + LONGEST))
+                .then_some(())?;
+        }
+        Some(())
+    }
+}
+
+fn is_built_in(name: &str) -> bool {
+    name.starts_with('#') || ["amp", "lt", "gt", "quot", "apos"].contains(&name)
 }
 
 /// The value of each general entity, by its first declaration.
@@ -71,10 +98,8 @@ fn expand(
         && let Some((name, rest)) = rest.split_once(';')
     {
         out.push_str(text);
-        let is_built_in =
-            name.starts_with('#') || ["amp", "lt", "gt", "quot", "apos"].contains(&name);
         match entities.get(name) {
-            _ if is_built_in => out.extend(["&", name, ";"]),
+            _ if is_built_in(name) => out.extend(["&", name, ";"]),
             Some(inner) => expand(inner, entities, depth.checked_sub(1)?, steps, out)?,
             // As with markup, the entity that names an unknown one is left out.
             None => out.push('<'),

@@ -136,9 +136,7 @@ impl<'t, H: Copy> FastPath<'t, H> {
         };
         let (suffix, rest) = if let Some(rest) = rest.strip_prefix('@') {
             let (tag, rest) = rest.split_at(iri::language_prefix(rest.as_bytes()));
-            let sound =
-                !tag.is_empty() && (!self.strict || oxilangtag::LanguageTag::parse(tag).is_ok());
-            sound.then_some((Suffix::Language(tag), rest))?
+            iri::is_language(tag, self.strict).then_some((Suffix::Language(tag), rest))?
         } else if let Some(rest) = rest.strip_prefix("^^<") {
             let (datatype, rest) = valid_iri(rest)?;
             (datatype != rdf::LANG_STRING.as_str()).then_some((Suffix::Datatype(datatype), rest))?

@@ -203,7 +203,7 @@ pub fn check<'q>(quad: &'q Quad, text: &[u8], origin: &Origin) -> Result<Option<
             TermRef::BlankNode(_) => continue,
             TermRef::Literal(literal) => match literal.language() {
                 None => literal.datatype().as_str(),
-                Some(tag) if iri::language_prefix(tag.as_bytes()) == tag.len().max(1) => continue,
+                Some(tag) if iri::is_language(tag, origin.options.strict) => continue,
                 Some(tag) => {
                     let message = format!("`{tag}` is not a language tag such as `en` or `en-US`");
                     return Err(Fault::new(find(tag).unwrap_or(0), message));
@@ -213,10 +213,7 @@ pub fn check<'q>(quad: &'q Quad, text: &[u8], origin: &Origin) -> Result<Option<
         match iri::classify(iri) {
             Verdict::Valid => {}
             Verdict::Irregular if !origin.options.strict => irregular = irregular.or(Some(iri)),
-            Verdict::Irregular => {
-                let message = format!("<{iri}> is not a valid IRI by RFC 3987");
-                return Err(Fault::new(find(iri).unwrap_or(0), message));
-            }
+            Verdict::Irregular => return Err(irregular_fault(iri, find(iri).unwrap_or(0))),
             Verdict::Relative => {
                 let remedy = match origin.format.with_graphs() {
                     InputFormat::NQuads => "which N-Triples and N-Quads do not allow",
@@ -233,4 +230,8 @@ pub fn check<'q>(quad: &'q Quad, text: &[u8], origin: &Origin) -> Result<Option<
         }
     }
     Ok(irregular)
+}
+
+pub fn irregular_fault(iri: &str, at: usize) -> Fault {
+    Fault::new(at, format!("<{iri}> is not a valid IRI by RFC 3987"))
 }

@@ -58,6 +58,8 @@ pub struct Findings {
     pub skipped: Tally,
     /// Triples with an IRI that is not valid by RFC 3987.
     pub irregular: Tally,
+    /// JSON-LD values whose key has no IRI.
+    pub undefined: Tally,
     pub empty: Tally,
 }
 
@@ -65,6 +67,7 @@ impl Findings {
     pub fn merge(&mut self, other: Findings) {
         self.skipped.merge(other.skipped);
         self.irregular.merge(other.irregular);
+        self.undefined.merge(other.undefined);
         self.empty.merge(other.empty);
     }
 
@@ -77,10 +80,17 @@ impl Findings {
         let skipped = format!("skipped {}", counted(&self.skipped, "broken line", "broken lines"));
         let irregular = counted(&self.irregular, "triple has", "triples have")
             + " an IRI that is not valid by RFC 3987, kept as written";
+        let undefined = counted(&self.undefined, "JSON-LD value was", "JSON-LD values were")
+            + " left out, as no context gives the key an IRI";
         let empty = counted(&self.empty, "input gave", "inputs gave") + " nothing";
-        [(&self.skipped, skipped), (&self.irregular, irregular), (&self.empty, empty)]
-            .into_iter()
-            .filter_map(|(tally, heading)| tally.list(heading, names))
-            .collect()
+        [
+            (&self.skipped, skipped),
+            (&self.irregular, irregular),
+            (&self.undefined, undefined),
+            (&self.empty, empty),
+        ]
+        .into_iter()
+        .filter_map(|(tally, heading)| tally.list(heading, names))
+        .collect()
     }
 }

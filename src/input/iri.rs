@@ -1,4 +1,4 @@
-//! Which IRIs load, which load with a warning, and which do not.
+//! Which IRIs and language tags load, which load with a warning, and which do not.
 
 use super::scan;
 
@@ -101,4 +101,11 @@ pub fn language_prefix(bytes: &[u8]) -> usize {
         }
     }
     end
+}
+
+/// Whether `tag` fits the Turtle grammar, and if `strict` BCP 47 too.
+#[inline]
+pub fn is_language(tag: &str, strict: bool) -> bool {
+    language_prefix(tag.as_bytes()) == tag.len().max(1)
+        && (!strict || oxilangtag::LanguageTag::parse(tag).is_ok())
 }

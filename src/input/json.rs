@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io::Read;
 use std::sync::{Arc, OnceLock};
 
+use oxrdf::Quad;
 use oxrdfio::{JsonLdProfileSet, RdfFormat, RdfParser, RdfSyntaxError};
 
 use super::InputError;
@@ -17,7 +18,7 @@ const DEEPEST: usize = 200;
 const STACK: usize = 16 << 20;
 /// What the parser holds for each bracket, colon or comma, as the length of a statement that takes
 /// as much memory.
-const MARK_WEIGHT: usize = 56;
+const MARK_WEIGHT: usize = 72;
 
 /// Feeds the quads, and gives the prefixes.
 pub fn read<S: Sink>(
@@ -58,30 +59,64 @@ fn parse<S: Sink>(
     feed: &mut Feed<'_, S>,
 ) -> Result<BTreeMap<String, String>, Halt> {
     let format = RdfFormat::JsonLd { profile: JsonLdProfileSet::empty() };
-    // Only when lenient does it pass on a bad IRI, rather than drop its triple without a word.
-    let parser = feed.origin.parser(format)?.lenient();
-    let mut quads = parser.clone().for_slice(locator.text);
-    let mut prefixes = BTreeMap::new();
-    while let Some(quad) = quads.next() {
-        let quad = quad.map_err(|error| explain(&error, parser.clone(), locator, feed))?;
-        if prefixes.is_empty() {
-            prefixes.extend(quads.prefixes().map(|(name, iri)| (name.into(), iri.into())));
+    let standard = feed.origin.parser(format)?;
+    // Only when lenient does the parser pass on a bad IRI, rather than drop it without a word. But
+    // then it also passes on keys that mean nothing, and all that lies under them.
+    let (mut quads, prefixes) = collect(standard.clone().lenient(), locator, feed)?;
+    let count = quads.len();
+    quads.retain(|quad| {
+        let key = quad.predicate.as_str();
+        let is_defined = key.contains(':') && !key.starts_with("_:");
+        if !is_defined {
+            feed.findings.undefined.add(feed.origin.index, None, &format!("\"{key}\""));
         }
-        // To seek each fault in the whole text would take quadratic time.
-        let text = if feed.origin.options.skip_bad_lines { &[] } else { locator.text };
-        match feed::check(&quad, text, &feed.origin) {
+        is_defined
+    });
+    let by_standard = quads.len() < count;
+    for quad in quads {
+        let fault = match feed::check(&quad, &[], &feed.origin) {
+            Ok(None) if by_standard => continue,
+            Ok(Some(iri)) if by_standard => feed::irregular_fault(iri, 0),
             Ok(irregular) => {
                 irregular.inspect(|iri| feed.irregular(None, iri));
-                feed.quad(&quad, |labels, node, _| labels.parsed(node));
+                pass_on(&quad, feed)?;
+                continue;
             }
-            Err(fault) if text.is_empty() => {
-                feed.findings.skipped.add(feed.origin.index, None, &fault.message);
-            }
-            Err(fault) => return Err(feed.fatal(locator, &fault)),
+            Err(fault) => fault,
+        };
+        // Only a fault that ends the load is sought in the text; each would take a pass over it.
+        if !feed.origin.options.skip_bad_lines {
+            let placed = feed::check(&quad, locator.text, &feed.origin).err();
+            return Err(feed.fatal(locator, &placed.unwrap_or(fault)));
+        }
+        feed.findings.skipped.add(feed.origin.index, None, &fault.message);
+    }
+    if by_standard {
+        collect(standard, locator, feed)?.0.iter().try_for_each(|quad| pass_on(quad, feed))?;
+    }
+    Ok(prefixes)
+}
+
+fn pass_on<S: Sink>(quad: &Quad, feed: &mut Feed<'_, S>) -> Result<(), Halt> {
+    feed.quad(quad, |labels, node, _| labels.parsed(node));
+    feed.pause()
+}
+
+fn collect<S: Sink>(
+    parser: RdfParser,
+    locator: &mut Locator<'_>,
+    feed: &mut Feed<'_, S>,
+) -> Result<(Vec<Quad>, BTreeMap<String, String>), Halt> {
+    let mut parsing = parser.clone().for_slice(locator.text);
+    let (mut quads, mut prefixes) = (Vec::new(), BTreeMap::new());
+    while let Some(quad) = parsing.next() {
+        quads.push(quad.map_err(|error| explain(&error, parser.clone(), locator, feed))?);
+        if prefixes.is_empty() {
+            prefixes.extend(parsing.prefixes().map(|(name, iri)| (name.into(), iri.into())));
         }
         feed.pause()?;
     }
-    Ok(prefixes)
+    Ok((quads, prefixes))
 }
 
 fn explain<S: Sink>(

@@ -93,6 +93,12 @@ pub fn parse(line: &[u8], format: InputFormat, strict: bool) -> Result<Option<Qu
                 _ => "the line ends in the middle of a triple",
             }
             .into();
+        } else if fault.message.starts_with("The subject") && line[..fault.at].ends_with(b"\"") {
+            fault.message = "the string ends before this; write a quote inside it as \\\"".into();
+        } else if fault.message.starts_with("The subject")
+            && fault.at > line.len() - rest.trim_ascii_start().len()
+        {
+            fault.message = "expected the dot that ends the triple".into();
         } else if fault.message.starts_with("Only a single triple") {
             fault.message = "a line holds one triple, and this follows its dot".into();
         }

@@ -209,6 +209,10 @@ impl Statements<'_> {
                     quads.push(quad);
                     false
                 }
+                Some(Err(error)) if error.message() == "Unexpected end" => {
+                    let message = "the file ends in the middle of a statement";
+                    return Ok(Err(Fault::new(text.len(), message)));
+                }
                 Some(Err(error)) => return Ok(Err(Fault::of_parser(&error, parser.before))),
                 None => true,
             };

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::io::{self, Read};
 
+use oxrdf::{Literal, Term};
 use oxrdfio::RdfFormat;
 
 use super::InputError;
@@ -20,13 +21,12 @@ pub fn read<S: Sink>(
     let origin = feed.origin;
     // XML text is copied twice as often as a line is.
     let text = RefCell::new(XmlText::new(stream, origin.options.longest / 2));
-    let parser = origin.parser(RdfFormat::RdfXml)?;
-    let parser = if origin.options.strict { parser } else { parser.lenient() };
-    let mut quads = parser.for_reader(Shared(&text));
+    // The strict parser refuses `xml:lang=""`. IRIs and language tags are checked here instead.
+    let mut quads = origin.parser(RdfFormat::RdfXml)?.lenient().for_reader(Shared(&text));
     let mut prefixes = BTreeMap::new();
     while let Some(quad) = quads.next() {
         let mut text = text.borrow_mut();
-        let quad = match (quad, text.failure.take()) {
+        let mut quad = match (quad, text.failure.take()) {
             (_, Some(Err(error))) => return Err(InputError::read(origin.name, error).into()),
             (_, Some(Ok(fault))) => return Err(feed.fatal(&mut text.locator(), &fault)),
             (Err(error), None) => {
@@ -35,6 +35,11 @@ pub fn read<S: Sink>(
             }
             (Ok(quad), None) => quad,
         };
+        if let Term::Literal(literal) = &mut quad.object
+            && literal.language() == Some("")
+        {
+            *literal = Literal::new_simple_literal(literal.value());
+        }
         if prefixes.is_empty() {
             prefixes.extend(quads.prefixes().map(|(name, iri)| (name.into(), iri.into())));
         }

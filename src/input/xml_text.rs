@@ -3,7 +3,7 @@
 //! That parser gives no places, takes a file that was cut short for a whole one, refuses or drops
 //! text beside a comment or CDATA, keeps CRs, and knows few forms of entity. So here line ends and
 //! attribute values are normalized, comments and declarations go, CDATA becomes text, entities are
-//! declared anew, and elements are counted.
+//! expanded, and elements are counted.
 
 use std::io::{self, BufRead, BufReader, Read};
 
@@ -11,7 +11,7 @@ use memchr::memmem;
 
 use super::chunks::TOO_LONG;
 use super::decompress::Stream;
-use super::doctype;
+use super::doctype::Entities;
 use super::error::{Fault, NOT_UTF8, Place};
 use super::feed::Locator;
 
@@ -28,6 +28,7 @@ pub struct XmlText {
     /// The piece as mended, of which `served` bytes are with the parser.
     mended: Vec<u8>,
     served: usize,
+    entities: Entities,
     depth: usize,
     root_is_rdf: Option<bool>,
     /// Why reading failed: a fault in the current piece, or the stream's error.
@@ -51,6 +52,7 @@ impl XmlText {
             place: Place::START,
             mended: Vec::new(),
             served: 0,
+            entities: Entities::default(),
             depth: 0,
             root_is_rdf: None,
             failure: None,
@@ -115,14 +117,14 @@ impl XmlText {
                 }
             }
         } else if markup.starts_with(b"<!DOCTYPE") {
-            let plain = doctype::restate(&checked[self.tag..]);
-            self.mended.extend_from_slice(plain.map_err(|e| e.shifted(self.tag))?.as_bytes());
+            self.entities = Entities::of(&checked[self.tag..]).map_err(|e| e.shifted(self.tag))?;
         } else if !(markup.is_empty() || markup.starts_with(b"<!--") || markup.starts_with(b"<?")) {
             self.count_element(markup)?;
             let spaced = |byte| if matches!(byte, b'\n' | b'\t') { b' ' } else { byte };
             self.mended.extend(with_line_feeds(markup).map(spaced));
         }
-        Ok(())
+        let replaced = self.entities.replace(&mut self.mended, self.longest);
+        replaced.ok_or_else(|| Fault::new(0, "the entities in this text expand too far"))
     }
 
     fn count_element(&mut self, tag: &[u8]) -> Result<(), Fault> {

@@ -38,16 +38,6 @@ impl Budget {
         Budget { share, ..Budget::new(u64::MAX, threads) }
     }
 
-    /// Half of what the machine, or the container, has free.
-    pub fn default_memory() -> u64 {
-        let available = sysinfo::System::new().map_or(0, |mut system| {
-            system.refresh_memory();
-            let limit = system.cgroup_limits().map_or(u64::MAX, |limits| limits.total_memory);
-            system.available_memory().min(limit)
-        });
-        if available == 0 { 2048 * MIB } else { (available / 2).max(256 * MIB) }
-    }
-
     pub fn tapes(&self) -> usize {
         (self.usable / 5) as usize
     }

@@ -152,7 +152,7 @@ impl Loader {
     /// Builds the store as the file `path`. The file appears whole or not at all.
     pub fn write(mut self, path: impl AsRef<Path>) -> Result<LoadReport, LoadError> {
         let (path, options) = (path.as_ref(), self.checked_options()?);
-        let memory = self.memory.unwrap_or_else(Budget::default_memory);
+        let memory = self.memory.unwrap_or_else(crate::memory::default_limit);
         if memory < Budget::LEAST {
             return Err(LoadError::Memory { needed: Budget::LEAST });
         }
