@@ -4,27 +4,24 @@ use super::canvas::branches;
 use super::counts::{Entry, Table};
 use super::goj::Graph;
 use super::line::{Line, Role};
-use super::numbers::{count, counted, milliseconds};
+use super::numbers::{count, counted, id_list, milliseconds};
 use super::page::{Page, Row, align, sparql};
 use super::stepper::phase_name;
 use super::{Style, timing, verdicts};
-use crate::explain::report::{Block, Operator, Pattern, Plan};
+use crate::explain::report::{Block, Operator, Pattern, Plan, Step};
 
 pub(crate) fn full(plan: &Plan, style: Style) -> String {
     let mut page = Page::new(style);
-    verdicts::serialized(&mut page, plan);
+    verdicts::serialized(&mut page, plan, usize::MAX);
     verdicts::violations(&mut page, &plan.violations);
+    let several = plan.blocks.len() > 1;
     for block in &plan.blocks {
-        page.gap();
-        let title = &verdicts::title(plan, block);
+        rule(&mut page, several);
+        let goj = Graph::new(&block.goj, None, page.style);
+        let title = verdicts::title(plan, block);
         let headings = &["before", "init", "after"];
-        Table { block, title, headings, entry: &entry, most_lines: usize::MAX }.draw_with_graph(
-            &mut page,
-            |page| {
-                page.gap();
-                Graph::new(&block.goj, None, page.style).draw(page);
-            },
-        );
+        Table { block, title, headings, entry: &entry, most_lines: usize::MAX }
+            .draw_with_graphs(&mut page, &goj);
         page.gap();
         pruning(&mut page, block, plan.pruned);
         page.gap();
@@ -32,7 +29,7 @@ pub(crate) fn full(plan: &Plan, style: Style) -> String {
         page.gap();
         join(&mut page, block, plan.complete);
     }
-    page.gap();
+    rule(&mut page, several);
     operators(&mut page, &plan.operators);
     page.gap();
     let so_far = if plan.complete { "" } else { " so far" };
@@ -42,6 +39,14 @@ pub(crate) fn full(plan: &Plan, style: Style) -> String {
     page.field("time", Line::of(Role::Plain, timing(&plan.timing_ms)));
     verdicts::notes(&mut page, plan);
     page.into_text()
+}
+
+/// An empty line, and a rule too if there are several blocks to keep apart.
+fn rule(page: &mut Page, several: bool) {
+    page.gap();
+    if several {
+        page.push(page.style.line(Role::Dim, "─".repeat(page.style.width.min(80))));
+    }
 }
 
 fn entry(pattern: &Pattern) -> Entry {
@@ -74,9 +79,12 @@ fn pruning(page: &mut Page, block: &Block, pruned: bool) {
     }
     let sum = |figure: fn(&Pattern) -> u64| block.patterns.iter().map(figure).sum::<u64>();
     let (before, after) = (counted(sum(|p| p.before), "triple"), count(sum(|p| p.after)));
-    let minimal =
-        if block.minimal { "minimal: each reaches a row" } else { "some may reach no row" };
-    page.field("pruning", style.line(Role::Plain, format!("{after} of {before} left; {minimal}")));
+    let minimal = match block.minimal {
+        _ if after == "0" => "",
+        true => "; minimal: each reaches a row",
+        false => "; some may reach no row",
+    };
+    page.field("pruning", style.line(Role::Plain, format!("{after} of {before} left{minimal}")));
 }
 
 fn steps(page: &mut Page, block: &Block) {
@@ -86,7 +94,7 @@ fn steps(page: &mut Page, block: &Block) {
         return;
     }
     let mut rows = vec![Row { text: Line::of(Role::Heading, "steps"), ..Row::default() }];
-    let mut cells = vec![vec![Line::of(Role::Dim, "removed"), Line::of(Role::Dim, "time")]];
+    let mut cells = vec![["removed", "from", "time"].map(|text| Line::of(Role::Dim, text)).into()];
     for phase in ran.chunk_by(|a, b| a.phase == b.phase) {
         let name = phase_name(phase[0].phase);
         let indent = if style.width < 60 { 2 } else { 12 };
@@ -99,7 +107,7 @@ fn steps(page: &mut Page, block: &Block) {
             let lead = std::mem::take(&mut label).padded(indent);
             rows.push(Row { lead, text: sparql(&style.symbols(&step.text)), ..Row::default() });
             let role = if step.removed == 0 { Role::Dim } else { Role::Plain };
-            cells.push(vec![Line::of(role, count(step.removed)), time(step.ms)]);
+            cells.push(vec![Line::of(role, count(step.removed)), shrunk(step), time(step.ms)]);
         }
     }
     rows.iter_mut().zip(align(&cells)).for_each(|(row, figures)| row.figures = figures);
@@ -111,10 +119,17 @@ fn steps(page: &mut Page, block: &Block) {
     }
 }
 
+/// The patterns that lost triples. With active pruning they need not be the one that was loaded.
+fn shrunk(step: &Step) -> Line {
+    let ids: Vec<_> = step.counts.iter().map(|(id, _)| id.clone()).collect();
+    let list = id_list(&ids);
+    Line::of(Role::Dim, if list.len() > 12 { format!("{} patterns", ids.len()) } else { list })
+}
+
 fn join(page: &mut Page, block: &Block, complete: bool) {
     let style = page.style;
     page.fields("join order", block.join_order.iter().map(|step| sparql(&style.symbols(step))));
-    verdicts::best_match(page, block);
+    page.table(verdicts::best_match(block, style));
     let (nullified, dropped) = (block.best_match.nullified, block.best_match.dropped);
     if complete && (block.best_match.needed || nullified + dropped > 0) {
         let matches = if nullified == 1 { "half match" } else { "half matches" };

@@ -115,6 +115,9 @@ impl<'a> Graph<'a> {
             heading =
                 heading.then(&self.style.line(Role::Dim, ": the edges drawn ══ lie on a cycle"));
         }
+        if self.goj.variables.len() == 1 {
+            return page.push(heading.and(Role::Plain, ": ").then(&self.chains()));
+        }
         page.push(heading);
         match self.arc_diagram() {
             Some(lines) => lines.into_iter().for_each(|line| page.push(line)),

@@ -61,7 +61,7 @@ pub(super) fn tree(block: &Block) -> Vec<Node<'_>> {
 }
 
 const BOX_HEIGHT: usize = 3;
-const ARROW: usize = 5;
+const ARROW: usize = 4;
 /// Taller than this, a drawing is harder to take in than the tree.
 const MOST_BOXES_HIGH: usize = 5;
 
@@ -148,9 +148,9 @@ fn places(nodes: &[Node<'_>]) -> Vec<Place> {
 fn arrow(canvas: &mut Canvas, x: usize, from: usize, to: usize, forks: bool) {
     canvas.stroke(x - 1, from, Role::Dim, "├");
     if to == from {
-        canvas.stroke(x, to, Role::Plain, if forks { "─┬──▶" } else { "────▶" });
+        canvas.stroke(x, to, Role::Plain, if forks { "─┬─▶" } else { "───▶" });
     } else {
         (from + 1..to).for_each(|y| canvas.stroke(x + 1, y, Role::Plain, "│"));
-        canvas.stroke(x + 1, to, Role::Plain, if forks { "├──▶" } else { "╰──▶" });
+        canvas.stroke(x + 1, to, Role::Plain, if forks { "├─▶" } else { "╰─▶" });
     }
 }

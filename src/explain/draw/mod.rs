@@ -9,6 +9,7 @@ mod gosn;
 mod line;
 mod numbers;
 mod page;
+mod sheet;
 mod short;
 mod stepper;
 #[cfg(test)]

@@ -43,6 +43,20 @@ impl Style {
     pub(super) fn line(self, role: Role, text: impl AsRef<str>) -> Line {
         Line::of(role, self.symbols(text.as_ref()))
     }
+
+    /// A paragraph with a label on its left, or on a narrow page above it.
+    pub(super) fn field(self, label: &str, text: Line) -> Vec<Row> {
+        let heading =
+            Line::of(if label == "warning" { Role::Warning } else { Role::Heading }, label);
+        if self.width >= 60 {
+            return vec![Row { lead: heading.padded(LABEL), text, ..Row::default() }];
+        }
+        let heading = (!label.is_empty()).then(|| Row { text: heading, ..Row::default() });
+        heading
+            .into_iter()
+            .chain([Row { lead: Line::default().padded(2), text, ..Row::default() }])
+            .collect()
+    }
 }
 
 /// A piece of the query, with its variables picked out.
@@ -78,27 +92,13 @@ impl Page {
         }
     }
 
-    /// A paragraph with a label on its left.
     pub fn field(&mut self, label: &str, text: Line) {
-        let role = if label == "warning" { Role::Warning } else { Role::Heading };
-        let mut margin = Line::of(role, label);
-        let indent = if self.style.width < 60 { 2 } else { LABEL };
-        if indent < LABEL && !label.is_empty() {
-            self.push(std::mem::take(&mut margin));
-        }
-        for line in text.wrapped(self.style.width - indent) {
-            self.push(std::mem::take(&mut margin).padded(indent).then(&line));
-        }
+        self.table(self.style.field(label, text));
     }
 
-    /// A labelled paragraph with a verdict after it, which is never split between lines.
-    pub fn judged_field(&mut self, label: &str, text: Line, verdict: Line) {
-        let line = text.clone().and(Role::Plain, "   ").then(&verdict);
-        match text.width() {
-            0 => self.field(label, verdict),
-            _ if LABEL + line.width() <= self.style.width => self.field(label, line),
-            _ => self.fields(label, [text, verdict]),
-        }
+    /// Whether [`Self::field`] keeps this text on one line.
+    pub fn field_fits(&self, text: &Line) -> bool {
+        LABEL + text.width() <= self.style.width
     }
 
     /// Paragraphs under one label.

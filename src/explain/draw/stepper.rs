@@ -72,7 +72,7 @@ pub(crate) fn at_step(plan: &Plan, step: usize, style: Style) -> Vec<Line> {
         }
     }
     page.gap();
-    verdicts::serialized(&mut page, plan);
+    verdicts::serialized(&mut page, plan, usize::MAX);
     verdicts::violations(&mut page, &plan.violations);
     verdicts::notes(&mut page, plan);
     page.into_lines()
@@ -114,10 +114,10 @@ fn draw_block(
         Entry { figures, left, active }
     };
     let variable = step.and_then(|step| step.variable.as_deref());
-    let (title, headings) = (&verdicts::title(plan, block), &["before", "change", "now"]);
+    let (title, headings) = (verdicts::title(plan, block), &["before", "change", "now"]);
     page.gap();
     Table { block, title, headings, entry: &entry, most_lines: usize::MAX }
-        .draw_with_graph(page, |page| Graph::new(&block.goj, variable, page.style).draw(page));
+        .draw_with_graphs(page, &Graph::new(&block.goj, variable, style));
     page.gap();
-    verdicts::best_match(page, block);
+    page.table(verdicts::best_match(block, style));
 }

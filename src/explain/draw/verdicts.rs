@@ -1,23 +1,33 @@
 //! The sentences that the short plan, the full plan and the plan view share.
 
+use super::Style;
 use super::line::{Line, Role};
-use super::page::Page;
-use crate::explain::report::{Block, Plan, Violation};
+use super::page::{Page, Row};
+use crate::explain::report::{Block, Operator, Plan, Violation};
 
-pub(super) fn best_match(page: &mut Page, block: &Block) {
+pub(super) fn best_match(block: &Block, style: Style) -> Vec<Row> {
     let verdict = match block.best_match.needed {
         true => Line::of(Role::Warning, "needed: "),
         false => Line::of(Role::Good, "not needed: "),
     };
-    page.field("best-match", verdict.then(&page.style.line(Role::Plain, &block.best_match.reason)));
+    style.field("best-match", verdict.then(&style.line(Role::Plain, &block.best_match.reason)))
 }
 
-pub(super) fn serialized(page: &mut Page, plan: &Plan) {
+/// At most `most` characters of the query as algebra, and whether it is well designed.
+pub(super) fn serialized(page: &mut Page, plan: &Plan, most: usize) {
     let design = match plan.well_designed {
         true => Line::of(Role::Good, "well designed"),
         false => Line::of(Role::Warning, "not well designed"),
     };
-    page.judged_field("query", page.style.line(Role::Plain, &plan.serialized), design);
+    let shown: String = plan.serialized.chars().take(most).collect();
+    let cut = if shown.len() < plan.serialized.len() { "…" } else { "" };
+    let text = page.style.line(Role::Plain, shown + cut);
+    let line = text.clone().and(Role::Plain, "   ").then(&design);
+    match text.width() {
+        0 => page.field("query", design),
+        _ if page.field_fits(&line) => page.field("query", line),
+        _ => page.fields("query", [text, design]),
+    }
 }
 
 pub(super) fn violations(page: &mut Page, violations: &[Violation]) {
@@ -47,7 +57,36 @@ pub(super) fn notes(page: &mut Page, plan: &Plan) {
     page.fields("why empty", plan.why_empty.iter().map(|why| Line::of(Role::Plain, why)));
 }
 
-/// `GoSN`, with the block's id if the plan has several.
-pub(super) fn title(plan: &Plan, block: &Block) -> String {
-    if plan.blocks.len() > 1 { format!("GoSN of {}", block.id) } else { "GoSN".to_owned() }
+/// `GoSN`, and if the plan has several blocks, this one's id and its place among them.
+pub(super) fn title(plan: &Plan, block: &Block) -> Line {
+    if plan.blocks.len() == 1 {
+        return Line::of(Role::Heading, "GoSN");
+    }
+    let mut places = places(&plan.operators, block);
+    places.dedup();
+    let places: String = places.iter().take(2).map(|place| format!(" in {place}")).collect();
+    Line::of(Role::Heading, format!("GoSN of {}", block.id)).and(Role::Dim, places)
+}
+
+/// The constructs around a block, innermost first. They tell that its absolute master may be the
+/// slave of another block.
+fn places(operators: &[Operator], block: &Block) -> Vec<&'static str> {
+    let is_block = |operator: &Operator| operator.name == "Block" && operator.detail == block.id;
+    let Some(mut child) = operators.iter().position(is_block) else { return Vec::new() };
+    let mut places = Vec::new();
+    while let Some(parent) =
+        operators[..child].iter().rposition(|above| above.depth < operators[child].depth)
+    {
+        let is_first = child == parent + 1;
+        places.extend(match operators[parent].name.as_str() {
+            "Union" => Some("a UNION"),
+            "Select" if parent > 0 => Some("a subquery"),
+            "LeftJoin" if !is_first => Some("an OPTIONAL"),
+            "Minus" if !is_first => Some("a MINUS"),
+            "Filter" | "Bind" if !is_first => Some("an EXISTS"),
+            _ => None,
+        });
+        child = parent;
+    }
+    places
 }
