@@ -25,6 +25,7 @@
 
 mod cancel;
 mod cli;
+mod cpu;
 mod exec;
 mod explain;
 mod generate;
