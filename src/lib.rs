@@ -28,6 +28,8 @@ mod cli;
 mod cpu;
 mod exec;
 mod explain;
+#[cfg(fuzzing)]
+pub mod fuzzing;
 mod generate;
 mod input;
 mod memory;
