@@ -5,6 +5,7 @@ use std::io::Write;
 
 use super::cell::{LineFormat, needs_escape};
 use super::{Results, RowCounts, written};
+use crate::cpu::accelerated;
 use crate::exec::{Chunk, Encoder, Flow, NEVER_BOUND_TO, TermView, UNBOUND, is_transient};
 use crate::store::Id;
 use crate::store::key::Kind;
@@ -80,11 +81,9 @@ fn cell<F: LineFormat>(
     }
 }
 
-impl<F: LineFormat> Encoder for LineEncoder<F> {
-    type Chunk = Lines;
-
-    #[inline]
-    fn push(&mut self, lines: &mut Lines, row: &[Id], terms: TermView<'_>, _: u64) -> u64 {
+impl<F: LineFormat> LineEncoder<F> {
+    #[inline(always)]
+    fn line(&mut self, lines: &mut Lines, row: &[Id], terms: TermView<'_>) {
         let out = &mut lines.text;
         if out.is_empty() {
             self.columns.iter_mut().for_each(|column| column.id = NEVER_BOUND_TO);
@@ -123,6 +122,18 @@ impl<F: LineFormat> Encoder for LineEncoder<F> {
         }
         lines.counts.rows += 1;
         lines.counts.with_unbound += u64::from(has_unbound);
+    }
+}
+
+impl<F: LineFormat> Encoder for LineEncoder<F> {
+    type Chunk = Lines;
+
+    #[inline]
+    fn push(&mut self, lines: &mut Lines, row: &[Id], terms: TermView<'_>, _: u64) -> u64 {
+        accelerated(
+            #[inline(always)]
+            || self.line(lines, row, terms),
+        );
         1
     }
 

@@ -58,7 +58,13 @@ impl Lowerer {
         | Ask { pattern, .. }) = query;
         let mut select = self.select(pattern, false);
         let form = match query {
-            Select { .. } => Form::Select,
+            Select { .. } => {
+                if self.options.count_only && !select.distinct {
+                    select.columns.clear();
+                    select.order.clear();
+                }
+                Form::Select
+            }
             Describe { .. } => Form::Describe,
             Ask { .. } => {
                 select.columns.clear();
@@ -170,8 +176,7 @@ impl Lowerer {
     pub fn supernode(&mut self, triples: Vec<[Place; 3]>) -> Node {
         let supernode = self.symbols.supernodes.push(Vec::new());
         for [subject, predicate, object] in triples {
-            let pattern =
-                TriplePattern { subject, predicate, object, graph: self.graph, supernode };
+            let pattern = TriplePattern { subject, predicate, object, graph: self.graph };
             let pattern = self.symbols.patterns.push(pattern);
             self.symbols.supernodes[supernode].push(pattern);
         }

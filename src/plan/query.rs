@@ -25,6 +25,8 @@ pub struct Options {
     pub nwd: Nwd,
     /// Whether to look for violations although the rows do not depend on them.
     pub explain: bool,
+    /// Whether only the number of rows is wanted.
+    pub count_only: bool,
     /// Whether `_:b1` in a pattern names the stored blank node, not a variable.
     pub blank_labels_are_terms: bool,
 }
@@ -54,7 +56,6 @@ pub struct TriplePattern {
     pub predicate: Place,
     pub object: Place,
     pub graph: GraphPlace,
-    pub supernode: SupernodeId,
 }
 
 impl TriplePattern {

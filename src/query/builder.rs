@@ -55,6 +55,11 @@ impl<'a> Prepared<'a> {
     }
 }
 
+/// Asking how much stack is left costs as much as a small query, which any thread has room for.
+fn with_stack<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
+    if bytes <= 1 << 20 { work() } else { stacker::grow(bytes, work) }
+}
+
 impl Query {
     pub(super) fn new(store: Store, text: String) -> Query {
         let (base, prefixes, options, limits) = Default::default();
@@ -195,11 +200,12 @@ impl Query {
 
     /// Runs it on this thread and writes its results. `on_plan` is called before the first byte.
     pub(crate) fn write(
-        self,
+        mut self,
         format: Format,
         out: &mut (dyn Write + Send),
         on_plan: &mut dyn FnMut(&Plan),
     ) -> Result<Plan, QueryError> {
+        self.options.count_only = format == Format::Count && !self.with_plan;
         self.execute(
             if self.with_plan { Detail::Counts } else { Detail::None },
             None,
@@ -240,7 +246,7 @@ impl Query {
         let data = self.store.data();
         let watch = Watch::new(data, &self.limits);
         let stack = syntax::stack_needed(&self.text);
-        let flow = stacker::maybe_grow(stack, stack, || {
+        let flow = with_stack(stack, || {
             let mut prefixes = Prefixes::well_known();
             prefixes.extend(data.prefixes().chain(self.prefixes.iter()));
             let parsed = syntax::parse(&self.text, &prefixes, self.base.as_deref())

@@ -1,6 +1,9 @@
 //! The triples of one predicate, as an S-O matrix and its transpose, seen through masks.
 
-use super::{Id, Mask, MaskBuilder, Matrix};
+use std::ops::Range;
+
+use super::{Id, Mask, MaskBuilder, Matrix, Row};
+use crate::cpu::accelerated;
 use crate::parallel::Crew;
 
 /// The rows that one thread scans between two looks at the clock.
@@ -52,9 +55,20 @@ impl<'a> BitMat<'a> {
         };
         if scan_cost(matrix, own) <= scan_cost(transpose, Some(other)) {
             let live = matrix.rows(own);
-            let reaches = |id: &Id| matrix.row(*id).is_some_and(|row| row.count_in(other, 1) > 0);
             let kept = crew.map(&live.pieces(PIECE), |piece| {
-                live.iter_in(piece).filter(reaches).collect::<Vec<_>>()
+                let mut kept = Vec::new();
+                each_row(
+                    matrix,
+                    &live,
+                    piece,
+                    #[inline(always)]
+                    |id, row| {
+                        if row.count_in(other, 1) > 0 {
+                            kept.push(id);
+                        }
+                    },
+                );
+                kept
             });
             return Mask::from_sorted(kept.concat());
         }
@@ -64,16 +78,20 @@ impl<'a> BitMat<'a> {
             &live.pieces(PIECE),
             || MaskBuilder::new(range.clone()),
             |builder, _, piece| {
-                for row in live.iter_in(piece).filter_map(|id| transpose.row(id)) {
-                    match own {
+                each_row(
+                    transpose,
+                    &live,
+                    piece,
+                    #[inline(always)]
+                    |_, row| match own {
                         Some(own) if row.entries() / 16 > own.len() => {
                             own.iter()
                                 .filter(|&id| row.contains(id))
                                 .for_each(|id| builder.add_run(id, id));
                         }
                         _ => builder.add_row(&row),
-                    }
-                }
+                    },
+                );
             },
         );
         let mut parts: Vec<_> = parts.into_iter().map(|builder| builder.finish(own)).collect();
@@ -110,14 +128,44 @@ impl<'a> BitMat<'a> {
         if columns.is_none() && matrix.is_functional() {
             return live.len();
         }
-        let bits = |id| match columns {
-            None => matrix.row_len(id),
-            Some(columns) => matrix.row(id).map_or(0, |row| row.count_in(columns, u64::MAX)),
+        let count_piece = |piece: &_| {
+            let mut count = 0;
+            each_row(
+                matrix,
+                &live,
+                piece,
+                #[inline(always)]
+                |id, row| {
+                    count += match columns {
+                        None => matrix.len_of(id, &row),
+                        Some(columns) => row.count_in(columns, u64::MAX),
+                    };
+                },
+            );
+            count
         };
-        crew.map(&live.pieces(PIECE), |piece| live.iter_in(piece).map(bits).sum::<u64>())
-            .iter()
-            .sum()
+        crew.map(&live.pieces(PIECE), count_piece).iter().sum()
     }
+}
+
+/// Calls `each` on the rows of `live` that lie in `piece`.
+#[inline(always)]
+fn each_row<'a>(
+    matrix: &Matrix<'a>,
+    live: &Mask,
+    piece: &Range<Id>,
+    mut each: impl FnMut(Id, Row<'a>),
+) {
+    accelerated(
+        #[inline(always)]
+        || {
+            for id in live.iter_in(piece) {
+                if let Some(row) = matrix.row(id) {
+                    each(id, row);
+                }
+            }
+        },
+    );
 }
 
 fn live_rows(matrix: &Matrix<'_>, rows: Option<&Mask>) -> f64 {

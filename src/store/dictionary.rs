@@ -13,6 +13,8 @@ use super::key::Kind;
 use super::packed::{BLOCK, Packed, PackedWriter};
 
 const BUCKET: u64 = 16;
+/// Most keys come in two pieces that are no longer than this.
+const SHORT: usize = 96;
 
 /// Where the dictionary is, as the file's root records it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -49,26 +51,45 @@ impl<'a> Dictionary<'a> {
         Id(if place == 0 { 0 } else { self.kind_ends[place - 1] })..Id(self.kind_ends[place])
     }
 
-    /// The key of `id` in two pieces.
+    /// The offset of the head's key, and the offset and length of the record of `id`.
     #[inline(always)]
-    pub fn pieces(&self, id: Id) -> (&'a [u8], &'a [u8]) {
-        let (index, bytes) = (u64::from(id.0), self.offsets.bytes);
+    fn locate(&self, id: Id) -> (u64, u64, u64) {
+        let index = u64::from(id.0);
         let block = self.offsets.block(index);
         let start = block.get(index);
         // A block of offsets lies right behind its last record.
         let end = if index % BLOCK == BLOCK - 1 { block.position } else { block.get(index + 1) };
-        let Some((&shared, rest)) = bytes.slice(start, end.saturating_sub(start)).split_first()
-        else {
-            return (&[], &[]);
-        };
-        (bytes.slice(block.get(index - index % BUCKET) + 1, u64::from(shared)), rest)
+        (block.get(index - index % BUCKET) + 1, start, end.saturating_sub(start))
+    }
+
+    /// The key of `id` in two pieces.
+    fn pieces(&self, id: Id) -> (&'a [u8], &'a [u8]) {
+        let ((head, start, len), bytes) = (self.locate(id), self.offsets.bytes);
+        match bytes.slice(start, len).split_first() {
+            Some((&shared, rest)) => (bytes.slice(head, shared.into()), rest),
+            None => (&[], &[]),
+        }
     }
 
     /// Appends the key of `id`.
-    #[inline]
+    #[inline(always)]
     pub fn key(&self, id: Id, out: &mut Vec<u8>) {
+        let ((head, start, len), bytes) = (self.locate(id), self.offsets.bytes);
+        let [shared, rest @ ..] = bytes.window::<{ SHORT + 1 }>(start);
+        let (at, shared) = (out.len(), usize::from(*shared));
+        if shared > SHORT || !(1..=SHORT as u64 + 1).contains(&len) {
+            return self.long_key(id, out);
+        }
+        // Copying a fixed length and cutting it back is a few instructions, and no call.
+        out.extend_from_slice(bytes.window::<SHORT>(head));
+        out.truncate(at + shared);
+        out.extend_from_slice(rest);
+        out.truncate(at + shared + len as usize - 1);
+    }
+
+    #[inline(never)]
+    fn long_key(&self, id: Id, out: &mut Vec<u8>) {
         let (shared, rest) = self.pieces(id);
-        out.reserve(shared.len() + rest.len());
         out.extend_from_slice(shared);
         out.extend_from_slice(rest);
     }

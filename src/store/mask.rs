@@ -6,6 +6,7 @@
 use std::ops::Range;
 
 use super::Id;
+use crate::cpu::accelerated;
 
 /// A bitset may have this many words for each id in it.
 const WORDS_PER_ID: u64 = 8;
@@ -97,7 +98,10 @@ impl Mask {
         let zeros = words.iter().take_while(|&&word| word == 0).count();
         words.drain(..zeros);
         let first_word = first_word + zeros as u32;
-        let len = words.iter().map(|word| u64::from(word.count_ones())).sum();
+        let len = accelerated(
+            #[inline(always)]
+            || words.iter().map(|word| u64::from(word.count_ones())).sum(),
+        );
         let sparse = len == 0 || words.len() as u64 > len * WORDS_PER_ID;
         let mask = Mask { len, form: Form::Bits { first_word, words } };
         if sparse { Mask { len, form: Form::List(mask.iter().collect()) } } else { mask }
@@ -344,10 +348,13 @@ impl MaskBuilder {
 
     #[inline(always)]
     pub fn add_row(&mut self, row: &super::Row<'_>) {
-        row.try_runs(|first, last| {
-            self.add_run(first, last);
-            true
-        });
+        row.try_runs(
+            #[inline(always)]
+            |first, last| {
+                self.add_run(first, last);
+                true
+            },
+        );
     }
 
     pub fn add_mask(&mut self, mask: &Mask) {

@@ -82,13 +82,14 @@ impl<'a> Matrix<'a> {
     }
 
     #[inline(always)]
-    pub fn has_row(&self, id: Id) -> bool {
-        self.rows.rank(id).is_some()
-    }
-
-    #[inline(always)]
     pub fn row(&self, id: Id) -> Option<Row<'a>> {
         Some(self.row_at(self.rows.rank(id)?))
+    }
+
+    /// The bit of a row, in a [functional](Self::is_functional) matrix.
+    #[inline(always)]
+    pub fn only_bit(&self, id: Id) -> Option<Id> {
+        Some(self.values.id(self.rows.rank(id)?.0.into()))
     }
 
     #[inline(always)]
@@ -104,13 +105,19 @@ impl<'a> Matrix<'a> {
 
     #[inline(always)]
     pub fn contains(&self, row: Id, column: Id) -> bool {
-        self.row(row).is_some_and(|row| row.contains(column))
+        match self.row(row) {
+            Some(row) => row.contains(column),
+            None => false,
+        }
     }
 
     /// The bits of one row.
     #[inline(always)]
     pub fn row_len(&self, id: Id) -> u64 {
-        self.row(id).map_or(0, |row| self.len_of(id, &row))
+        match self.row(id) {
+            Some(row) => self.len_of(id, &row),
+            None => 0,
+        }
     }
 
     /// The bits of `row`, which is the row of `id`.

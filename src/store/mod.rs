@@ -30,4 +30,4 @@ pub use id::{GraphKey, Id, SliceId};
 pub use index::{Index, MergedGraph, Slice};
 pub use mask::{Mask, MaskBuilder, unfold};
 pub use matrix::Matrix;
-pub use row::{Cursor, Row};
+pub use row::Row;

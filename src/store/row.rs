@@ -32,13 +32,18 @@ impl<'a> Row<'a> {
     }
 
     /// The bits set, by reading every run. `Matrix::row_len` is quick for long rows too.
-    #[inline]
+    #[inline(always)]
     pub(super) fn count(&self) -> u64 {
         if !self.runs {
             return self.entries();
         }
-        let runs = (self.start..self.end).step_by(2).map(|at| self.values.pair(at));
-        runs.map(|(first, last)| last.saturating_sub(first) + 1).sum()
+        let (mut count, mut at) = (0, self.start);
+        while at < self.end {
+            let (first, last) = self.values.pair(at);
+            count += last.saturating_sub(first) + 1;
+            at += 2;
+        }
+        count
     }
 
     #[inline(always)]
@@ -115,14 +120,17 @@ impl<'a> Row<'a> {
             let both = mask.iter().filter(|&id| cursor.seek(id) == Some(id));
             return both.take(usize::try_from(enough).unwrap_or(usize::MAX)).count() as u64;
         }
-        self.try_runs(|first, last| {
-            count += if first == last {
-                mask.contains(first).into()
-            } else {
-                mask.count_between(first, last)
-            };
-            count < enough
-        });
+        self.try_runs(
+            #[inline(always)]
+            |first, last| {
+                count += if first == last {
+                    mask.contains(first).into()
+                } else {
+                    mask.count_between(first, last)
+                };
+                count < enough
+            },
+        );
         count
     }
 }
@@ -145,10 +153,6 @@ impl Cursor<'_> {
         row.start = if row.runs { at - (at - row.start) % 2 } else { at };
         self.from = self.from.max(target);
         (at < row.end).then(|| row.first().max(self.from))
-    }
-
-    pub fn is_done(&self) -> bool {
-        self.rest.start >= self.rest.end
     }
 
     /// Appends up to `limit` positions and moves past them.

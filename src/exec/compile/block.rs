@@ -281,6 +281,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// The slaves that a filter waits for go first, so that the others run only for its rows.
+    /// Those that multiply rows go last.
     fn slaves(&mut self, open: &mut Open<'_, 'a>) -> Flow {
         let pruned = open.pruned;
         let is_awaited = |slave: &&PrunedGroup<'a>| {
@@ -288,7 +289,8 @@ impl<'a> Compiler<'a> {
                 .iter()
                 .any(|filter| (&filter.vars & &open.pending).meets(&slave.group.all_vars))
         };
-        let (awaited, others): (Vec<_>, Vec<_>) = pruned.slaves.iter().partition(is_awaited);
+        let (awaited, mut others): (Vec<_>, Vec<_>) = pruned.slaves.iter().partition(is_awaited);
+        others.sort_by(|a, b| a.fan_out.max(1.5).total_cmp(&b.fan_out.max(1.5)));
         for slave in awaited {
             self.slave(open, slave)?;
         }

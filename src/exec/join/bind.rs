@@ -2,6 +2,7 @@
 
 use super::morsel::CHUNK;
 use super::{Worker, after};
+use crate::cpu::accelerated;
 use crate::exec::condition::equals_only_itself;
 use crate::exec::context::Vmap;
 use crate::exec::step::{Bind, Source, StepId};
@@ -108,10 +109,26 @@ impl<'a> Worker<'_, 'a> {
                 Ok(())
             };
         }
+        if let [source] = &bind.sources[..]
+            && source.matrix.is_functional()
+        {
+            // The commonest step of all: follow a predicate that has one value at most.
+            let value = source.matrix.only_bit(source.key.value(&self.vmap));
+            return match value.filter(|&id| bind.mask.as_ref().is_none_or(|mask| mask.contains(id)))
+            {
+                Some(id) => self.with(bind.var, id, |this| this.multi_way_join(after(at))),
+                None => Ok(()),
+            };
+        }
         // Neighbouring rows share most bindings, so the last values are often the next ones too.
         let is_known =
             self.states[at].knows(bind.sources.iter().map(|source| source.key.value(&self.vmap)));
-        if !is_known && !self.find_values(at, bind) {
+        if !is_known
+            && !accelerated(
+                #[inline(always)]
+                || self.find_values(at, bind),
+            )
+        {
             return self.bind_many(at, bind);
         }
         if bind.is_counted {
@@ -140,7 +157,7 @@ impl<'a> Worker<'_, 'a> {
     }
 
     /// Puts the values in the step's state, unless they are many or are to be shared among threads.
-    #[inline(never)]
+    #[inline(always)]
     fn find_values(&mut self, at: StepId, bind: &Bind<'a>) -> bool {
         let driver = bind.driver(&self.vmap);
         let (Driver::Row(_, _, len) | Driver::Set(len)) = driver else {
@@ -205,7 +222,10 @@ impl<'a> Worker<'_, 'a> {
         };
         let mut count = 0;
         self.in_chunks(self.grain(at, len).filter(|_| !bind.is_counted), read, |this, values| {
-            bind.sift(values, from, &this.vmap, &mut this.scratch);
+            accelerated(
+                #[inline(always)]
+                || bind.sift(values, from, &this.vmap, &mut this.scratch),
+            );
             if bind.is_counted {
                 count += values.len() as u64;
                 return Ok(());

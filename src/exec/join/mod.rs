@@ -20,6 +20,7 @@ use super::ordered::Sink;
 use super::step::{Count, Effect, Extend, Program, Step, StepId};
 use super::terms::transient_id;
 use super::{Context, Flow, Stop, UNBOUND, is_transient};
+use crate::cpu::accelerated;
 use crate::plan::{IdVec, Var};
 use crate::store::Id;
 
@@ -108,17 +109,27 @@ impl<'w, 'a> Worker<'w, 'a> {
     }
 
     /// Gives the sink every extension of the row that the steps from `at` on allow.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn multi_way_join(&mut self, at: StepId) -> Flow {
+        accelerated(
+            #[inline(always)]
+            move || self.step(at),
+        )
+    }
+
+    #[inline(always)]
+    fn step(&mut self, mut at: StepId) -> Flow {
+        while let Step::Matched { optional } = &self.program.steps[at] {
+            self.states[*optional].count = 1;
+            at = after(at);
+        }
         match &self.program.steps[at] {
             Step::Bind(bind) => self.bind(at, bind),
             Step::Optional { end } if self.can_split(at) => {
                 self.as_morsel(|this| this.optional(at, *end))
             }
             Step::Optional { end } => self.optional(at, *end),
-            Step::Matched { optional } => {
-                self.states[*optional].count = 1;
-                self.multi_way_join(after(at))
-            }
+
             Step::Emit if self.can_split(at) => self.as_morsel(Self::emit),
             Step::Emit => self.emit(),
             Step::Count(count) if self.can_split(at) => {
