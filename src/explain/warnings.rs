@@ -166,6 +166,7 @@ fn cartesian(names: Names<'_>, operands: Vec<&Node>) -> Option<String> {
         labels.extend(label.filter(|_| !own.is_empty()));
         parts.push((vars, labels));
     };
+    let is_alone = operands.len() == 1;
     for operand in operands {
         match &operand.op {
             Op::Block(block) => {
@@ -178,6 +179,12 @@ fn cartesian(names: Names<'_>, operands: Vec<&Node>) -> Option<String> {
                     .iter()
                     .filter(|filter| names.context.expressions[filter.id].equality().is_some());
                 equalities.for_each(|filter| add(&filter.vars, None));
+                block
+                    .masters
+                    .slaves
+                    .iter()
+                    .filter(|_| !is_alone)
+                    .for_each(|slave| add(&slave.all_vars, None));
             }
             Op::Values { rows, .. } if rows.len() == 1 => {}
             _ => add(

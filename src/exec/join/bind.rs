@@ -123,7 +123,8 @@ impl<'a> Worker<'_, 'a> {
         // Neighbouring rows share most bindings, so the last values are often the next ones too.
         let is_known =
             self.states[at].knows(bind.sources.iter().map(|source| source.key.value(&self.vmap)));
-        if !is_known
+        // Only some threads would know them, and all must split a loop alike.
+        if (!is_known || self.can_split(at))
             && !accelerated(
                 #[inline(always)]
                 || self.find_values(at, bind),
@@ -172,6 +173,7 @@ impl<'a> Worker<'_, 'a> {
             return true;
         }
         if len > CHUNK as u64 || (!bind.is_counted && self.grain(at, len).is_some()) {
+            self.states[at].is_known = false;
             return false;
         }
         let state = &mut self.states[at];
