@@ -19,8 +19,7 @@ const PAGE_WIDTH: usize = 100;
 
 impl Session {
     pub(super) fn run_query(&mut self, text: &str) -> Result<(), ShellError> {
-        let query = self.remember(text);
-        self.result(|session| {
+        self.as_last(text, |session, query| {
             let mode = match session.mode() {
                 Mode::Dot => return session.write_full_plan(query),
                 Mode::Table if gives_triples(text) && !session.is_on_screen() => Mode::Turtle,
@@ -36,33 +35,43 @@ impl Session {
 
     /// `.explain QUERY`
     pub(super) fn explain_query(&mut self, text: &str) -> Result<(), ShellError> {
-        let query = self.remember(text);
-        self.result(|session| session.write_full_plan(query))
+        self.as_last(text, |session, query| session.write_full_plan(query))
+    }
+
+    /// Gives a result for the query, which `.why` then asks about unless it had a syntax error.
+    fn as_last(
+        &mut self,
+        text: &str,
+        write: impl FnOnce(&mut Self, Query) -> Result<(), ShellError>,
+    ) -> Result<(), ShellError> {
+        let query = self.query(text);
+        self.last_text = Some(text.to_owned());
+        let earlier = self.last.replace(Last { query: query.clone(), shown: None });
+        let outcome = self.result(|session| write(session, query));
+        if let Err(ShellError::Query(QueryError::Syntax(_))) = outcome {
+            self.last = earlier;
+        }
+        outcome
     }
 
     /// Shows the results of queries that a command made: without plans, and over all graphs.
-    pub(super) fn list(&mut self, queries: &[String]) -> Result<(), ShellError> {
-        let last = self.last.take();
+    /// Tells whether there was any row.
+    pub(super) fn list(&mut self, queries: &[String]) -> Result<bool, ShellError> {
+        let (last, mut any) = (self.last.take(), false);
         let listed = self.result(|session| {
             let mode = match session.mode() {
                 Mode::Turtle | Mode::Ntriples | Mode::Dot => Mode::Table,
                 mode => mode,
             };
-            queries.iter().try_for_each(|text| {
+            for text in queries {
                 let query =
                     session.query(text).union_default_graph(true).blank_labels_are_terms(true);
-                session.answer(query, mode, false).map(drop)
-            })
+                any |= session.answer(query, mode, false)?.is_none_or(|plan| plan.rows > 0);
+            }
+            Ok(())
         });
         self.last = last;
-        listed
-    }
-
-    fn remember(&mut self, text: &str) -> Query {
-        let query = self.query(text);
-        self.last_text = Some(text.to_owned());
-        self.last = Some(Last { query: query.clone(), shown: None });
-        query
+        listed.map(|()| any)
     }
 
     /// Writes the result, and gives the final plan unless the user left before the last row.
@@ -167,9 +176,14 @@ impl Session {
         }
     }
 
-    /// Prints sentences, one under another, wrapped if they go to a terminal.
+    /// Where to wrap text: only on a terminal.
+    pub(super) fn text_width(&self) -> usize {
+        if self.sink.is_terminal() { terminal::size().0 } else { usize::MAX }
+    }
+
+    /// Prints sentences, one under another.
     pub(super) fn say(&self, sentences: &[String]) -> Result<(), ShellError> {
-        let width = if self.sink.is_terminal() { terminal::size().0 } else { usize::MAX };
+        let width = self.text_width();
         let mut text = String::new();
         for sentence in sentences {
             for line in terminal::wrap(&syntax::harmless(sentence), width) {

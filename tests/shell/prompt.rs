@@ -129,6 +129,17 @@ fn an_empty_result_says_why_at_once() {
 }
 
 #[test]
+fn slips_are_met_halfway() {
+    let mut terminal = SAMPLE.shell();
+    terminal.run("PREFIX tv: <http://example.org/>;");
+    assert_has(&terminal.run(".describe tv:larry"), "tv:Larry");
+    terminal.run(&format!("{SITCOM};"));
+    assert_has(&terminal.run("SELEKT;"), "error");
+    assert_has(&terminal.run(".why"), "CurbYourEnthu");
+    assert_has(&terminal.run("help"), ".describe TERM");
+}
+
+#[test]
 fn ctrl_c_clears_the_line_or_cancels_and_never_quits() {
     let mut terminal = SAMPLE.shell();
     clear(terminal.press("SELECT {\rnonsense").wait_for_typed("nonsense"));

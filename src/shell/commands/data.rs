@@ -119,7 +119,7 @@ fn list(
             let _ = writeln!(values, "({term} {count})");
         }
     }
-    session.list(&[format!("SELECT {columns} {{ VALUES ({columns}) {{ {values} }} }}")])
+    session.list(&[format!("SELECT {columns} {{ VALUES ({columns}) {{ {values} }} }}")]).map(drop)
 }
 
 pub(super) fn describe(session: &mut Session, arguments: Arguments<'_>) -> Outcome {
@@ -133,7 +133,9 @@ pub(super) fn describe(session: &mut Session, arguments: Arguments<'_>) -> Outco
         [TokenKind::BlankNode] => {
             let patterns =
                 [format!("{term} ?predicate ?object"), format!("?subject ?predicate {term}")];
-            return session.list(&patterns.map(|pattern| format!("SELECT * {{ {pattern} }}")));
+            return session
+                .list(&patterns.map(|pattern| format!("SELECT * {{ {pattern} }}")))
+                .map(drop);
         }
         [TokenKind::Iri | TokenKind::PrefixedName] => true,
         [TokenKind::Number | TokenKind::Keyword | TokenKind::String]
@@ -159,9 +161,15 @@ pub(super) fn describe(session: &mut Session, arguments: Arguments<'_>) -> Outco
     }
     let query =
         format!("SELECT ?subject ?predicate ?object {{ {{ {} }} }}", branches.join(" } UNION { "));
-    session.list(&[query]).map_err(|error| match error {
+    let found = session.list(&[query]).map_err(|error| match error {
         // The place would be in a query that the user never saw.
         ShellError::Query(QueryError::Syntax(error)) => ShellError::Command(error.message().into()),
         other => other,
-    })
+    })?;
+    if !found && session.is_on_screen() {
+        // This offers a near term, if the data has one.
+        let reasons = session.query(&format!("ASK {{ ?s ?p {term} }}")).why_empty()?;
+        session.say(&reasons)?;
+    }
+    Ok(())
 }

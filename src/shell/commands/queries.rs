@@ -55,8 +55,7 @@ pub(super) fn why(session: &mut Session, arguments: Arguments<'_>) -> Outcome {
     let last =
         session.last.as_ref().ok_or_else(|| refusal("there is no result to ask about yet"))?;
     let spinner = Spinner::new("finding out");
-    let text = session.last_text.as_deref().unwrap_or_default();
-    let sentences = reasons(last, index).map_err(|error| error.placed(text, None, 1))?;
+    let sentences = reasons(last, index)?;
     drop(spinner);
     session.result(|session| session.say(&sentences))
 }
@@ -160,13 +159,7 @@ pub(super) fn edit(session: &mut Session, arguments: Arguments<'_>) -> Outcome {
 pub(super) fn example(session: &mut Session, arguments: Arguments<'_>) -> Outcome {
     let names = || sample::QUERIES.iter().map(|(name, _)| *name);
     if arguments.text.is_empty() {
-        let question =
-            |text: &'static str| text.lines().next().unwrap_or_default().trim_start_matches("# ");
-        let lines: Vec<_> = sample::QUERIES
-            .iter()
-            .map(|(name, text)| format!("{name:18} {}", question(text)))
-            .collect();
-        return session.result(|session| session.say(&lines));
+        return session.result(list_examples);
     }
     let Some((_, text)) = sample::QUERIES.iter().find(|(name, _)| *name == arguments.text) else {
         let advice = nearest(arguments.text, names())
@@ -177,6 +170,18 @@ pub(super) fn example(session: &mut Session, arguments: Arguments<'_>) -> Outcom
         terminal::warn("the examples ask about the sample data, which .open alone brings back");
     }
     echo_and_run(session, text.trim())
+}
+
+fn list_examples(session: &mut Session) -> Outcome {
+    let indent = sample::QUERIES.iter().map(|(name, _)| name.len() + 2).max().unwrap_or(0);
+    let room = session.text_width().saturating_sub(indent).max(indent);
+    let mut text = String::new();
+    for (name, query) in sample::QUERIES {
+        let question = query.lines().next().unwrap_or_default().trim_start_matches("# ");
+        let question = terminal::wrap(question, room).join(&format!("\n{:indent$}", ""));
+        text += &format!("{name:indent$}{question}\n");
+    }
+    session.sink.print(&text)
 }
 
 /// Runs text as though it had been typed.

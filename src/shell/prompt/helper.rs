@@ -52,7 +52,7 @@ impl rustyline::Helper for Helper {}
 impl Validator for Helper {
     fn validate(&self, typed: &mut ValidationContext<'_>) -> rustyline::Result<ValidationResult> {
         let complete =
-            syntax::is_complete(typed.input()) || super::as_command(typed.input()).is_some();
+            syntax::is_complete(typed.input()) || super::as_commands(typed.input()).is_some();
         Ok(if complete { ValidationResult::Valid(None) } else { ValidationResult::Incomplete })
     }
 }

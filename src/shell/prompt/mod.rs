@@ -26,7 +26,7 @@ use super::session::Session;
 use super::sink::Sink;
 use super::terminal::{self, Look, counted, ink};
 use crate::sample;
-use crate::syntax::harmless;
+use crate::syntax::{harmless, tokens};
 
 const PROMPT: &str = "lbr> ";
 
@@ -58,7 +58,7 @@ pub(crate) fn interact(session: &mut Session) -> Result<(), ShellError> {
         };
         history.add(&mut editor, typed.trim());
         session.cancel.reset();
-        match session.run_text(as_command(&typed).unwrap_or(&typed)) {
+        match session.run_text(&as_commands(&typed).unwrap_or(typed)) {
             Ok(()) => {}
             Err(error) if error.is_closed_pipe() && session.sink.path().is_none() => {
                 return Err(error);
@@ -78,11 +78,25 @@ pub(crate) fn interact(session: &mut Session) -> Result<(), ShellError> {
     Ok(())
 }
 
-/// The command meant by a word that people try in any shell.
-fn as_command(typed: &str) -> Option<&'static str> {
-    match typed.trim().trim_end_matches(';').to_ascii_lowercase().as_str() {
-        "help" | "?" | "\\?" | "\\h" => Some(".help"),
-        "quit" | "exit" | "\\q" => Some(".quit"),
+/// The commands meant by a word that people try in any shell, or by prefixes with no query.
+fn as_commands(typed: &str) -> Option<String> {
+    let (text, ended) =
+        typed.trim().strip_suffix(';').map_or((typed.trim(), false), |text| (text, true));
+    match text.to_ascii_lowercase().as_str() {
+        "help" | "?" | "\\?" | "\\h" => Some(".help".into()),
+        "quit" | "exit" | "\\q" => Some(".quit".into()),
+        _ if ended => {
+            let words: Vec<_> = tokens(text).map(|token| &text[token.span]).collect();
+            let command = |declaration: &[&str]| match declaration {
+                [keyword, name, iri]
+                    if keyword.eq_ignore_ascii_case("PREFIX") && iri.starts_with('<') =>
+                {
+                    Some(format!(".prefix {name} {iri}\n"))
+                }
+                _ => None,
+            };
+            words.chunks(3).map(command).collect()
+        }
         _ => None,
     }
 }
