@@ -19,7 +19,8 @@ Examples:
   lbr big.lbr --format json -c '.explain SELECT * { ?s a ?c }'
 
 Exit status: 0 on success, 1 for a failed query, load or write, 2 for wrong usage.
-In the shell, .help lists the dot commands.";
+With -c, -f or piped input, lbr runs the statements and exits. Otherwise it opens the shell,
+where .help lists the dot commands.";
 
 const LOAD_EXAMPLES: &str = "\
 Examples:
@@ -27,8 +28,6 @@ Examples:
   lbr generate lubm --universities 100 | lbr load lubm.lbr - --memory 2GiB";
 
 /// A SPARQL shell that shows how OPTIONAL queries run, on the Left Bit Right engine
-///
-/// With -c, -f or piped input it runs the statements and exits; otherwise it opens the shell.
 #[derive(Parser)]
 #[command(name = "lbr", version, args_conflicts_with_subcommands = true, after_help = EXAMPLES, max_term_width = 100)]
 pub(super) struct Cli {

@@ -55,6 +55,12 @@ fn run_shell(args: ShellArgs, matches: &ArgMatches) -> Result<(), ShellError> {
         return Err(ShellError::Usage(message.into()));
     }
 
+    if let Some(first) = args.sources.first().filter(|first| !first.exists())
+        && Cli::command().find_subcommand(first).is_some()
+    {
+        return Err(ShellError::Usage(format!("options go after `lbr {}`", first.display())));
+    }
+
     let settings = Settings {
         mode: args.format,
         explain: interactive,

@@ -139,6 +139,7 @@ fn wrong_usage_is_status_two_and_a_failure_status_one() {
         &["--input-format", "yaml"],
         &["load", "only.lbr"],
         &["generate", "lubm"],
+        &["--strict", "load", "a.lbr", "a.nt"],
         &["-"],
     ] {
         assert_has(&run(args).failed(2), "error");

@@ -133,6 +133,12 @@ fn slips_are_met_halfway() {
     let mut terminal = SAMPLE.shell();
     terminal.run("PREFIX tv: <http://example.org/>;");
     assert_has(&terminal.run(".describe tv:larry"), "tv:Larry");
+    let warned = terminal.run("SELECT * { :Jerry :hasFriend ?m OPTIONAL { ?m sol:launched ?d } };");
+    assert_has(&warned, "warning: ");
+    assert!(
+        (0..24).all(|line| !terminal.screen().row_wrapped(line)),
+        "a word is broken:\n{warned}"
+    );
     terminal.run(&format!("{SITCOM};"));
     assert_has(&terminal.run("SELEKT;"), "error");
     assert_has(&terminal.run(".why"), "CurbYourEnthu");

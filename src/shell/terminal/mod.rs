@@ -87,9 +87,14 @@ pub(crate) fn warn(message: &str) {
 }
 
 fn labelled(ink: &str, label: &str, message: &str) {
-    let label = Look::new(io::stderr().is_terminal(), false).paint(ink, label);
+    let is_terminal = io::stderr().is_terminal();
+    let text = format!("{label}: {}\n", harmless_lines(message));
+    // Later lines quote the user's text, with a caret that must stay under it.
+    let (sentence, excerpt) = text.split_at(text.find('\n').unwrap_or(text.len()));
+    let sentence = if is_terminal { wrap(sentence, size().0).join("\n") } else { sentence.into() };
+    let sentence = sentence.replacen(label, &Look::new(is_terminal, false).paint(ink, label), 1);
     // With stderr closed there is nowhere left to report to.
-    let _ = io::stderr().write_all(format!("{label}: {}\n", harmless_lines(message)).as_bytes());
+    let _ = io::stderr().write_all((sentence + excerpt).as_bytes());
 }
 
 /// Writes a line to stderr as it is, but for its control characters.
