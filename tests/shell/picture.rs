@@ -6,7 +6,7 @@ use std::{env, fs};
 use regex::Regex;
 use vt100::{Cell, Color, Screen};
 
-use crate::terminal::{SAMPLE, Setup};
+use crate::terminal::{SAMPLE, Setup, Terminal};
 
 const PICTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/pager.svg");
 const COLUMNS: u16 = 96;
@@ -23,21 +23,13 @@ const PALETTE: [&str; 8] =
 #[test]
 fn the_picture_shows_the_real_pager() {
     let mut terminal = Setup { size: (COLUMNS, 15), ..SAMPLE }.shell();
-    let ends_with_keys = |keys: &'static str| {
-        move |screen: &crate::terminal::Terminal| screen.text().ends_with(keys)
-    };
-    terminal.start(".example nested").wait_for("row 1 of").press("G");
-    let at_end = Regex::new(r"row \d\d+ of \d+ ").unwrap();
-    terminal.wait_until("the last row", |terminal| at_end.is_match(&terminal.text()));
-    terminal
-        .press("8g")
-        .wait_for("row 8 of")
-        .press("3j")
-        .wait_for("row 11 of")
-        .wait_until("the keys", ends_with_keys("next page"));
-    let rows = terminal.screen().clone();
-    terminal.resize((COLUMNS, 19)).press("p").wait_for("after pruning").wait_for("─ plan");
-    let plan = terminal.wait_until("the keys", ends_with_keys("h help")).screen().clone();
+    terminal.start(".example nested");
+    // Columns grow with the rows that were on screen, so each page is awaited in turn.
+    for (keys, row) in [("", 1), (" ", 12), (" ", 23), (" ", 34), ("8g", 8), ("3j", 11)] {
+        settled(terminal.press(keys), &format!(r"row {row} of \d+\+?"), "next page");
+    }
+    let rows = settled(&mut terminal, r"row 11 of \d+", "next page");
+    let plan = settled(terminal.resize((COLUMNS, 19)).press("p"), "plan.*", "h help");
 
     let picture = svg(&[rows, plan]);
     if env::var_os("UPDATE_PICTURE").is_some() {
@@ -45,6 +37,12 @@ fn the_picture_shows_the_real_pager() {
     }
     let is_current = fs::read_to_string(PICTURE).is_ok_and(|kept| kept == picture);
     assert!(is_current, "docs/pager.svg is out of date; run this test with UPDATE_PICTURE=1");
+}
+
+/// The screen, once its status line and its line of keys, which are drawn last, are whole.
+fn settled(terminal: &mut Terminal, status: &str, last_key: &str) -> Screen {
+    let foot = Regex::new(&format!(r"\n─ {status} ─+\n.*{last_key}$")).unwrap();
+    terminal.wait_until(status, |terminal| foot.is_match(&terminal.text())).screen().clone()
 }
 
 /// The screens, one above another.
