@@ -30,17 +30,20 @@ class Expected:
 
 def time_peer(peer: Peer, query: Query, expected: Expected | None, cap: float, out: Path) -> Timing:
     """Its fastest variant with the right rows; failing that, what became of the first."""
-    timings, warm_up_cap = [], cap
+    timings: list[Timing] = []
+    warm_up_cap = cap
     for variant in peer.variants(query):
         try:
             warm_up = variant.run(out, warm_up_cap)
+            if warm_up > repeat.SLOW_SECONDS and any(_beats(each, warm_up) for each in timings):
+                continue
             found = digest.of(out, variant.dialect, query.any_rows)
             if expected and found != expected.digest(variant.dialect):
                 note = _difference(found, expected.digest())
                 timings.append(Timing("disagrees", note=f"{variant.name}: {note}", digest=found))
                 continue
             # A later variant that is far behind this one need not finish.
-            warm_up_cap = min(warm_up_cap, 1.5 * warm_up + 0.1)
+            warm_up_cap = min(warm_up_cap, 1.25 * warm_up + 0.1)
             times = _timed_runs(variant, cap)
             timings.append(Timing("ok", statistics.median(times), len(times), variant.name, found))
         except Capped:
@@ -59,6 +62,11 @@ def check_saved(peer: str, saved: Timing, expected: Expected | None) -> Timing:
     if ours == saved.digest:
         return saved if saved.ms else Timing("error", note="not timed: it disagreed in that run")
     return Timing("disagrees", note=_difference(saved.digest, ours), digest=saved.digest)
+
+
+def _beats(timing: Timing, seconds: float) -> bool:
+    """By more than writing to a file in place of /dev/null could explain."""
+    return timing.status == "ok" and timing.ms is not None and 1.2 * timing.ms < 1000 * seconds
 
 
 def _timed_runs(variant: Variant, cap: float) -> list[float]:

@@ -1,7 +1,7 @@
 """How often a query is run: the same rule for every engine."""
 
 MOST_RUNS = 51
-ENOUGH_SECONDS = 0.4
+ENOUGH_SECONDS = 0.3
 SLOW_SECONDS = 0.5
 
 

@@ -118,6 +118,10 @@ class DuckDb(Peer):
             raise Capped from None
         except duckdb.Error as error:
             raise Failed(str(error)) from None
+        except RuntimeError as error:
+            if "interrupted" in str(error):  # How it passes on a signal.
+                raise KeyboardInterrupt from None
+            raise
         finally:
             alarm.cancel()
             alarm.join()

@@ -71,8 +71,8 @@ def svg(results: Results) -> str:
             f'font-size="12" fill="{INK}">',
             f"<title>{escape(heading)}</title>",
             _text(8, 12, heading, extra='font-weight="bold" font-size="14"'),
-            _text(WIDTH - 8, TOP - 34, "lbr's lead over", "end"),
-            _text(WIDTH - 8, TOP - 20, "the best peer", "end"),
+            _text(WIDTH - 8, TOP - 34, "Best peer", "end"),
+            _text(WIDTH - 8, TOP - 20, "÷ lbr", "end"),
             *_legend(),
             *axis.grid(bottom),
             *body,
@@ -90,6 +90,8 @@ def _query(each: Comparison, axis: Axis, y: float) -> Iterator[str]:
         gap = f"M{axis.x(each.lbr.ms):.1f},{y:.1f}H{axis.x(peer[1].ms):.1f}"
         yield f'<path d="{gap}" stroke="{colour}" stroke-width="3" opacity=".4"/>'
         yield _text(WIDTH - 8, y, speedup(each), "end", f'fill="{colour}" font-weight="bold"')
+    elif each.lbr.status != "ok":
+        yield _text(WIDTH - 8, y, each.lbr.status, "end", f'fill="{LOSS}" font-weight="bold"')
     for engine, timing in {**each.peers, "lbr": each.lbr}.items():
         if timing.ms:
             yield _mark(engine, axis.x(timing.ms), y, hollow=timing.status == "timeout")
