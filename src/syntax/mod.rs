@@ -20,7 +20,7 @@ mod words;
 pub use error::SyntaxError;
 pub(crate) use limits::stack_needed;
 pub(crate) use prefixes::Prefixes;
-pub(crate) use statements::{Statement, StatementKind, is_complete, statements};
+pub(crate) use statements::{StatementKind, is_complete, statements};
 pub(crate) use text::harmless;
 pub(crate) use token::{Token, TokenKind, tokens};
 pub(crate) use words::{FUNCTIONS, KEYWORDS, nearest};

@@ -59,7 +59,7 @@ fn split(script: &str) -> impl Iterator<Item = (Statement<'_>, Ending)> {
         let first_line = || rest.lines().next().unwrap_or(rest);
         let (length, ending) = match kind {
             StatementKind::Query => query_end(rest),
-            StatementKind::Command => match explained_query(first_line()) {
+            StatementKind::Command => match explained_query(first_line(), rest) {
                 Some(query) => {
                     let (length, ending) = query_end(&rest[query..]);
                     (query + length, ending)
@@ -91,13 +91,16 @@ fn line_start(text: &str, at: usize) -> Option<usize> {
     (before.is_empty() || before.ends_with('\n')).then_some(before.len())
 }
 
-/// Where the query starts, if this line opens `.explain QUERY`.
-fn explained_query(line: &str) -> Option<usize> {
+/// Where the query starts, if `line`, the first of `rest`, opens `.explain QUERY`. The query may
+/// begin with comments, as one pasted from a file does.
+fn explained_query(line: &str, rest: &str) -> Option<usize> {
     let (name, argument) = line.split_once([' ', '\t'])?;
-    let first = tokens(argument).next()?;
+    tokens(argument).next()?;
+    let query = &rest[name.len()..];
+    let first = tokens(query).find(|token| token.kind != TokenKind::Comment)?;
     let is_query = match first.kind {
-        TokenKind::Keyword => !matches!(&argument[first.span], "true" | "false"),
-        _ => argument.contains(['{', '?', '*']),
+        TokenKind::Keyword => !matches!(&query[first.span], "true" | "false"),
+        _ => argument.split('#').next()?.contains(['{', '?', '*']),
     };
     (name.eq_ignore_ascii_case(".explain") && is_query).then_some(name.len())
 }

@@ -51,6 +51,10 @@ fn the_short_plan_stays_short_with_a_hundred_optionals() {
         "{short}"
     );
     assert!(run(None, &[&explain(&query)]).0.contains("SN101 slave of SN1"));
+
+    let query = format!("SELECT * {{ ?moon a sol:Moon {} }}", ", sol:Moon".repeat(99));
+    let short = run(None, &[".explain on", ".mode count", &query]).1;
+    assert!(short.lines().count() < 50 && short.contains("60 more patterns"), "{short}");
 }
 
 #[test]

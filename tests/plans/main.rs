@@ -30,10 +30,8 @@ fn sample_query(name: &str) -> String {
     read(in_checkout(&format!("sample_data/queries/{name}.rq")))
 }
 
-/// `.explain` for a query whose text may start with comments.
 fn explain(query: &str) -> String {
-    let lines: Vec<_> = query.lines().filter(|line| !line.starts_with('#')).collect();
-    format!(".explain {}", lines.join("\n"))
+    format!(".explain {query}")
 }
 
 /// A Turtle file with the prefix `:`.

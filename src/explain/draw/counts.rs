@@ -25,7 +25,7 @@ pub(super) struct Table<'a> {
     pub title: Line,
     pub headings: &'a [&'a str],
     pub entry: &'a dyn Fn(&Pattern) -> Entry,
-    /// Supernodes that would start after this many lines are only counted.
+    /// Supernodes after this many lines, and a supernode's patterns after this many, are only counted.
     pub most_lines: usize,
 }
 
@@ -95,7 +95,9 @@ impl Table<'_> {
                 });
                 margin = below.clone();
             }
-            for pattern in supernode.patterns.iter().filter_map(|id| patterns.get(id)) {
+            for pattern in
+                supernode.patterns.iter().filter_map(|id| patterns.get(id)).take(self.most_lines)
+            {
                 let entry = (self.entry)(pattern);
                 let id = Line::of(if entry.active { Role::Active } else { Role::Dim }, &pattern.id);
                 let lead = std::mem::replace(&mut margin, below.clone()).then(&id.padded(id_width));
@@ -106,6 +108,9 @@ impl Table<'_> {
                     ..Row::default()
                 };
                 sheet.add(row, entry.figures, Some((entry.left, pattern.before)));
+            }
+            if supernode.patterns.len() > self.most_lines {
+                sheet.leave_out(supernode.patterns.len() - self.most_lines, "more pattern");
             }
             for filter in
                 self.block.filters.iter().filter(|filter| filter.supernode == supernode.id)

@@ -112,8 +112,7 @@ impl<'a> Graph<'a> {
     pub fn draw(&self, page: &mut Page) {
         let mut heading = Line::of(Role::Heading, "GoJ  ").then(&self.verdict());
         if self.goj.cyclic {
-            heading =
-                heading.then(&self.style.line(Role::Dim, ": the edges drawn ══ lie on a cycle"));
+            heading = heading.then(&self.style.line(Role::Dim, ", along the edges drawn ══"));
         }
         if self.goj.variables.len() == 1 {
             return page.push(heading.and(Role::Plain, ": ").then(&self.chains()));

@@ -129,7 +129,8 @@ impl Page {
                 self.push(if joined { line.padded(column).then(&row.figures) } else { line });
             }
             if has_figures && !beside {
-                self.push(Line::default().padded(room).then(&row.figures));
+                let rails = Some(hang.trimmed()).filter(|rails| rails.width() <= room);
+                self.push(rails.unwrap_or_default().padded(room).then(&row.figures));
             }
         }
     }

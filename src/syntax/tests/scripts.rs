@@ -44,6 +44,12 @@ fn a_script_splits_into_queries_and_commands() {
 }
 
 #[test]
+fn an_explained_query_may_start_with_comments() {
+    assert_eq!(statements(".explain # a\n# b\nASK {}").count(), 1);
+    assert_eq!(statements(".explain # why?\n.quit").count(), 2);
+}
+
+#[test]
 fn the_prompt_knows_when_to_run() {
     for typed in [
         "",
