@@ -105,7 +105,7 @@ fn reseal(bytes: &mut [u8]) {
 /// A changed store gives the right rows or says that it is damaged. One whose checksums were made
 /// to fit may give any rows, but must not panic or hang either.
 ///
-/// The first byte picks the kind of change, and each three that follow a place and the bits to flip.
+/// The first byte picks the kind of change, and each three that follow a place and bits to flip.
 pub fn store_file(bytes: &[u8]) {
     let Some((kind, changes)) = bytes.split_first() else { return };
     let (sound, expected) = &*SOUND;

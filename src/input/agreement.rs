@@ -102,6 +102,8 @@ pub fn fast_path_agrees(text: &str, format: InputFormat, strict: bool) -> usize 
 /// Says whether it was sound.
 pub fn statements_agree(text: &str) -> bool {
     const BASE: &str = "http://example.org/base/";
+    // A first comment keeps the text from being taken for another encoding or kind of file.
+    let text = &format!("# TriG\n{text}");
     let parser = TriGParser::new().with_base_iri(BASE).expect("the base is an IRI");
     let Ok(whole) = parser.for_slice(text).collect::<Result<Vec<Quad>, _>>() else { return false };
     let terms = |quad: Quad| {

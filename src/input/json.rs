@@ -10,7 +10,7 @@ use oxrdfio::{JsonLdProfileSet, RdfFormat, RdfParser, RdfSyntaxError};
 use super::InputError;
 use super::chunks::TOO_LONG;
 use super::decompress::Stream;
-use super::error::{Fault, Place};
+use super::error::{Fault, NOT_UTF8, Place};
 use super::feed::{self, Feed, Halt, Locator, Origin, Sink};
 
 /// The parser recurses, and buffers an object once for each that encloses it.
@@ -42,6 +42,9 @@ pub fn read<S: Sink>(
         room = room.or_else(|| feed.origin.make_room(text.len()));
     }
     let mut locator = Locator::new(&text, Place::START);
+    if let Err(error) = str::from_utf8(&text) {
+        return Err(feed.fatal(&mut locator, &Fault::new(error.valid_up_to(), NOT_UTF8)));
+    }
     let marks = count_marks(&text).map_err(|at| {
         let message = format!("JSON nested more than {DEEPEST} deep is not supported");
         feed.fatal(&mut locator, &Fault::new(at, message))

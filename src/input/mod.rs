@@ -1,9 +1,9 @@
 //! Which quads does this file hold? Format, compression, encoding.
 //!
-//! A [`Source`] is opened as UTF-8 text (`decompress`, `encoding`) and its format is told (`sniff`).
-//! The Turtle family is then cut into `chunks` of whole statements, which any thread may parse
-//! (`lines`, `turtle`). RDF/XML and JSON-LD are parsed by one thread a file (`xml`, `json`). Every
-//! quad passes a `feed`, which applies the policies, on its way to a [`Sink`].
+//! A [`Source`] is opened as UTF-8 text (`decompress`, `encoding`) and its format is told
+//! (`sniff`). The Turtle family is then cut into `chunks` of whole statements, which any thread may
+//! parse (`lines`, `turtle`). RDF/XML and JSON-LD are parsed by one thread a file (`xml`, `json`).
+//! Every quad passes a `feed`, which applies the policies, on its way to a [`Sink`].
 
 #[cfg(any(test, fuzzing))]
 pub mod agreement;

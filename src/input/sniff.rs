@@ -64,11 +64,12 @@ fn root_element(text: &[u8]) -> Option<&[u8]> {
     let inside = &rest[..memchr::memchr(b'>', rest).unwrap_or(rest.len())];
     let has_attribute = rest.first().is_some_and(u8::is_ascii_whitespace)
         && (contains(inside, b"=\"") || contains(inside, b"='") || contains(inside, b"xmlns"));
-    let is_closed =
-        || contains(rest, &[b"</", name, b">"].concat()) || name.eq_ignore_ascii_case(b"html");
+    let is_closed = || contains(rest, &[b"</", name, b">"].concat());
+    // A long page closes its root only after the head.
+    let is_page = || name.eq_ignore_ascii_case(b"html") && contains(rest, b"</");
     let is_element = text.starts_with(b"<")
         && !name.is_empty()
-        && (has_attribute || (rest.starts_with(b">") && is_closed()));
+        && (has_attribute || (rest.starts_with(b">") && (is_closed() || is_page())));
     (is_marked || is_element).then_some(name)
 }
 
@@ -102,7 +103,10 @@ fn content_lines(text: &[u8]) -> impl Iterator<Item = &[u8]> {
 /// The quad of a line of N-Quads. One with a relative IRI is more likely Turtle.
 fn line_quad(line: &[u8]) -> Option<Quad> {
     let quad = lines::parse(line, InputFormat::NQuads, false).ok()??;
-    let is_relative = |term| matches!(term, TermRef::NamedNode(iri) if iri::classify(iri.as_str()) == Verdict::Relative);
+    let is_relative = |term| match term {
+        TermRef::NamedNode(iri) => iri::classify(iri.as_str()) == Verdict::Relative,
+        _ => false,
+    };
     let has_relative = feed::triple_terms(&quad).into_iter().any(is_relative);
     (!has_relative).then_some(quad)
 }

@@ -71,6 +71,8 @@ fn bytes_of_an_unknown_encoding_are_never_guessed_at_or_replaced() {
         let latin1 = b"<e:s> <e:p> \"ok\" .\n<e:s> <e:p> \"cr\xE8me\" .\n";
         assert_has(&refusal(named(name, latin1)), &format!("{name}:2:16: this is not UTF-8"));
     }
+    let json = b"{\"e:p\": \"cr\xE8me\"}";
+    assert_has(&refusal(named("a.jsonld", json)), "a.jsonld:1:12: this is not UTF-8");
     let mut lone = utf16("\u{feff}<e:s> <e:p> \"ab\" .", u16::to_le_bytes);
     lone[29] = 0xD8;
     assert_has(&refusal(named("a.nt", lone)), "not valid UTF-16LE near byte");

@@ -129,6 +129,7 @@ fn a_stream_needs_a_base_for_relative_iris() {
         "stdin:1:1: the IRI <s> is relative, and there is no base",
     );
     let based = quads(named("stdin", turtle).base("http://e/a/b"));
+    assert_eq!(quads(named("stdin", "<html> <p> <o> .").base("e:/")), ["<e:/html> <e:/p> <e:/o>"]);
     assert_eq!(based, ["<http://e/a/s> <http://e/a/b#p> <http://e/o>"]);
 }
 

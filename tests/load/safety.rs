@@ -134,6 +134,26 @@ mod unix {
         (0..count).map(line).collect()
     }
 
+    #[cfg(target_os = "linux")]
+    #[test]
+    fn a_load_larger_than_its_memory_stays_within_it() {
+        let (_folder, path) = old_store();
+        let mut load = start_load("", &path);
+        load.stdin.take().unwrap().write_all(bulky(50_000).as_bytes()).unwrap();
+        let mut peak_kib = None;
+        while load.try_wait().unwrap().is_none() {
+            let status =
+                fs::read_to_string(format!("/proc/{}/status", load.id())).unwrap_or_default();
+            let peak =
+                status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.strip_suffix("kB"));
+            peak_kib = peak.map(|peak| peak.trim().parse::<u64>().unwrap()).or(peak_kib);
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+        assert!(load.wait().unwrap().success());
+        assert!(fs::metadata(&path).unwrap().len() > 48 << 20);
+        assert!(peak_kib.unwrap() <= 32 << 10, "{peak_kib:?} KiB");
+    }
+
     #[test]
     fn a_load_killed_while_reading_leaves_nothing() {
         let (_folder, path) = old_store();

@@ -85,8 +85,8 @@ impl Interner {
 
     /// The terms in the order of their keys.
     ///
-    /// Keys share long prefixes, which a plain sort would compare again and again. This one sorts by
-    /// seven bytes at a time, and goes on to the next seven only among those that tie.
+    /// Keys share long prefixes, which a plain sort would compare again and again. This one sorts
+    /// by seven bytes at a time, and goes on to the next seven only among those that tie.
     pub fn sorted(&self) -> impl Iterator<Item = Local> + use<> {
         const SMALL: usize = 6;
         let mut items: Vec<(u64, Local)> = (0..self.len() as u32).map(|n| (0, Local(n))).collect();

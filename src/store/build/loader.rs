@@ -81,7 +81,7 @@ impl Loader {
         self.reader("stdin", std::io::stdin())
     }
 
-    /// Reads every input as `format`, whatever it looks like.
+    /// Reads every input as `format`, rather than tell it from the content.
     pub fn format(mut self, format: InputFormat) -> Self {
         self.options.format = Some(format);
         self

@@ -1,7 +1,7 @@
 //! Tapes: bytes that are written once and read once, in order, and freed as they are read.
 //!
-//! A tape is a list of blocks. These stay in memory while the [`Scratch`] has room, and otherwise go
-//! to slots in one temporary file, where a slot that has been read serves again. The file has no
+//! A tape is a list of blocks. These stay in memory while the [`Scratch`] has room, and otherwise
+//! go to slots in one temporary file, where a slot that has been read serves again. The file has no
 //! name, so it is gone however the process ends.
 
 use std::fs::File;
