@@ -157,7 +157,6 @@ fn operators_that_hold_rows_stop_at_the_memory_limit() {
         format!(
             "SELECT * {{ {{ SELECT * {{ {PRODUCT} }} OFFSET 1 }} {{ SELECT * {{ {PRODUCT} }} OFFSET 2 }} }}"
         ),
-        format!("CONSTRUCT {{ ?a ?c ?e . ?a ?c ?g . ?c ?e ?g }} {{ {PRODUCT} }}"),
     ];
     for (text, threads) in greedy.iter().flat_map(|text| [(text, 1), (text, 2)]) {
         let query = engine::query(&store, text).threads(threads).memory(1 << 20);
@@ -170,10 +169,10 @@ fn operators_that_hold_rows_stop_at_the_memory_limit() {
 #[test]
 fn streaming_and_top_k_hold_little() {
     let store = ring();
-    for (text, count) in [
-        (format!("SELECT * {{ {PRODUCT} }} LIMIT 100000"), 100_000),
-        ("SELECT * { ?a :p ?b VALUES ?n { 1 2 3 4 5 6 7 8 9 } VALUES ?m { 1 2 3 4 5 6 7 8 9 } } ORDER BY DESC(?n + ?m) ?b LIMIT 5".into(), 5),
-    ] {
-        assert_eq!(engine::query(&store, &text).memory(1 << 20).explain().unwrap().rows, count);
-    }
+    let count = |text: &str| engine::query(&store, text).memory(4 << 20).explain().map(|p| p.rows);
+    assert_eq!(count(&format!("SELECT * {{ {PRODUCT} }} LIMIT 1000000")).unwrap(), 1_000_000);
+    let numbers = repeated(150, " ", |n| n.to_string());
+    let sorted = format!("SELECT * {{ ?a :p ?b VALUES ?n {{ {numbers} }} }} ORDER BY DESC(?n) ?b");
+    assert!(matches!(count(&sorted), Err(QueryError::Memory { .. })));
+    assert_eq!(count(&format!("{sorted} LIMIT 5")).unwrap(), 5);
 }

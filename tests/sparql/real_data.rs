@@ -31,7 +31,7 @@ const LV2_QUERIES: [&str; 5] = [
        OPTIONAL { ?port units:unit ?unit OPTIONAL { ?unit units:symbol ?sign } } }",
     "SELECT * { ?plugin pg:mainInput ?in ; lv2:port ?port . ?port lv2:designation ?role
        OPTIONAL { ?port pg:group ?in . ?in rdfs:label ?label } }",
-    "SELECT * { ?port lv2:symbol 'scm'
+    "SELECT * { ?port lv2:portProperty lv2:enumeration
        OPTIONAL { ?port lv2:scalePoint ?point . ?point rdfs:label ?label FILTER(?label < 'M') } }",
     "SELECT ?plugin (COUNT(*) AS ?n) { ?plugin lv2:port ?port
        OPTIONAL { ?port units:unit ?what } OPTIONAL { ?port lv2:designation ?what }

@@ -1,16 +1,45 @@
 //! Faults that the property tests found, each reduced to a few triples and a query.
 
+use crate::engine;
 use crate::random::world::{Passed, World};
 
 /// Data in TriG, and a query that must give the reference's rows however it is run.
-const CASES: &[(&str, &str)] = &[];
+const CASES: &[(&str, &str)] = &[
+    // A pattern with one variable twice must test a value that an OPTIONAL bound.
+    (
+        ":n2 :p0 :n2, :n20 ; :p2 :n1 . :n19 :p2 :n1 .",
+        "SELECT ?c ?f { OPTIONAL { ?f :p2 ?c . ?a (:p1/:p2)* ?c } ?f ?g ?a . ?f :p0 ?f }",
+    ),
+    // A subquery that runs once per graph must not see the rest of the row.
+    (
+        ":n0 { :n2 :p2 :n4 . :n1 :p0 :n3 }",
+        "SELECT * { GRAPH ?c { ?a ?p ?b { SELECT ?d ?a { ?e :p0 ?d } GROUP BY ?d ?a } } }",
+    ),
+    // Threads must split a loop alike, whichever values each has cached.
+    (
+        ":n3 :p2 :n1 ; :p0 :n2 . :n2 :p0 :n1 . :n0 :p0 :n0, :n3 . :n1 :p1 :p0 . :n4 :p2 :n0 .",
+        "SELECT * { ?f :p0 ?g, ?h BIND(?g AS ?b)
+           { ?b :p2 ?c OPTIONAL { :n1 :p1 ?f . ?b :p0 ?a } } UNION { } }",
+    ),
+];
 
 #[test]
 fn faults_stay_mended() {
-    for (data, query) in CASES {
-        match World::new(data).unwrap().check(query, false) {
+    // The length of a query decides which of its runs gets several threads.
+    for ((data, query), padding) in CASES.iter().flat_map(|case| ["", " ", "  "].map(|p| (case, p)))
+    {
+        match World::new(data).unwrap().check(&format!("{query}{padding}"), false) {
             Ok(passed) => assert!(matches!(passed, Passed::Compared { .. }), "{query}: {passed:?}"),
             Err(fault) => panic!("{data}\n{query}\n{fault}"),
         }
     }
+}
+
+/// A mask wholly beyond a dense set of rows once read outside the matrix.
+#[test]
+fn a_mask_may_lie_beyond_every_row() {
+    let lines = (0..400).map(|n| format!(":a{n} :p :a{n} . :m{n} :q :z ."));
+    let store = engine::trig(&lines.collect::<String>());
+    assert!(engine::rows(&store, "SELECT * { ?e :r* :z . ?g :p ?e }").is_empty());
+    assert!(engine::rows(&store, "SELECT * { ?m :q ?e . ?e :p ?g }").is_empty());
 }

@@ -114,3 +114,20 @@ fn nwd_inner_turns_the_optional_at_fault_into_a_join() {
     assert_eq!(plan["violations"][0]["variable"], "k");
     assert_eq!(plan["violations"][0]["slave"], "SN2");
 }
+
+/// The engine tests a filter once per term and counts equal rows by multiplying, where it may.
+#[test]
+fn random_functions_run_once_for_each_row() {
+    let store = trig(&(0..400).map(|n| format!(":a :p {n} .")).collect::<String>());
+    let count = |query: &str| rows(&store, query)[0].parse::<u32>().unwrap();
+    for fresh in ["UUID()", "STRUUID()", "BNODE()", "BNODE('x')", "CONCAT(STR(?s), STR(RAND()))"] {
+        let bound = format!("SELECT (COUNT(DISTINCT ?x) AS ?n) {{ ?s :p [] BIND({fresh} AS ?x) }}");
+        let counted = format!("SELECT (COUNT(DISTINCT {fresh}) AS ?n) {{ ?s :p [] }}");
+        assert_eq!((count(&bound), count(&counted)), (400, 400), "{fresh}");
+    }
+    for filter in ["RAND() < 0.5", "isIRI(?s) && RAND() < 0.5", "EXISTS { FILTER(RAND() < 0.5) }"] {
+        let kept = count(&format!("SELECT (COUNT(*) AS ?n) {{ ?s :p [] FILTER({filter}) }}"));
+        assert!((100..300).contains(&kept), "{filter}: {kept}");
+    }
+    assert_eq!(count("SELECT (COUNT(DISTINCT ?t) AS ?n) { ?s :p ?o BIND(NOW() AS ?t) }"), 1);
+}

@@ -79,7 +79,8 @@ impl World {
         }
         catch_unwind(AssertUnwindSafe(|| self.check_engine(text, union, &expected)))
             .unwrap_or_else(|_| Err("the engine panicked".into()))?;
-        let empty = expected.rows().is_empty() || expected.example() == Table::boolean(false);
+        let empty = expected.rows().is_empty()
+            || text.starts_with("ASK") && expected.example() == Table::boolean(false);
         Ok(Passed::Compared { empty, with_spareval: dataset.is_some() })
     }
 

@@ -1,8 +1,9 @@
 //! Graphs as plain sets of numbered terms.
 
 use std::cell::RefCell;
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
+use foldhash::HashMap;
 use oxrdf::{GraphName, NamedNode, Quad, Term};
 use spargebra::algebra::QueryDataset;
 

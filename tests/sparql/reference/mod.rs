@@ -9,8 +9,9 @@ mod modifiers;
 mod path;
 
 use std::cell::{Cell, RefCell};
-use std::collections::{BTreeSet, HashMap};
+use std::collections::BTreeSet;
 
+use foldhash::HashMap;
 use oxrdf::{Term, Triple, Variable};
 use spargebra::Query;
 use spargebra::algebra::GraphPattern;
@@ -168,8 +169,11 @@ impl Evaluator<'_> {
     ) {
         let always_bound = |slot: &usize| left.iter().chain(right).all(|s| s[*slot] != UNBOUND);
         let keys: Vec<usize> = (0..self.variables.borrow().len()).filter(always_bound).collect();
-        let key = |solution: &Solution| keys.iter().map(|&slot| solution[slot]).collect::<Vec<_>>();
-        let mut buckets: HashMap<_, Vec<&Solution>> = HashMap::new();
+        // Solutions that merely share a bucket fail to merge.
+        let key = |s: &Solution| {
+            keys.iter().fold(0_u64, |key, &at| key.rotate_left(13) ^ u64::from(s[at]))
+        };
+        let mut buckets: HashMap<_, Vec<&Solution>> = HashMap::default();
         for solution in right {
             buckets.entry(key(solution)).or_default().push(solution);
         }

@@ -1,9 +1,10 @@
 //! Grouping, ordering, projection and slices, and the set of answers that they allow.
 
 use std::cmp::Ordering;
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::BTreeMap;
 use std::ops::Range;
 
+use foldhash::{HashMap, HashSet};
 use oxrdf::{Literal, Term, Variable};
 use spargebra::algebra::{AggregateExpression, AggregateFunction, GraphPattern, OrderExpression};
 
@@ -40,7 +41,7 @@ impl Expected {
     /// Each row must be one of those that tie for its place. Blank nodes must have their labels.
     pub fn check(&self, answer: &Table) -> Result<(), String> {
         let rows = answer.rows_by(&self.all.columns)?;
-        let mut left: HashMap<(usize, &Row), isize> = HashMap::new();
+        let mut left: HashMap<(usize, &Row), isize> = HashMap::default();
         for tied in self.ties.iter().copied().zip(&self.all.rows) {
             *left.entry(tied).or_default() += 1;
         }
@@ -110,7 +111,7 @@ impl Evaluator<'_> {
     fn distinct(&self, pattern: &GraphPattern, scope: Scope<'_>) -> Sequence {
         match pattern {
             GraphPattern::Distinct { inner } => {
-                let (mut sequence, mut seen) = (self.distinct(inner, scope), HashSet::new());
+                let (mut sequence, mut seen) = (self.distinct(inner, scope), HashSet::default());
                 sequence.retain(|(_, solution)| seen.insert(*solution));
                 sequence
             }
@@ -196,7 +197,7 @@ impl Evaluator<'_> {
         };
         let mut values: Vec<_> =
             members.iter().map(|member| self.value(expression, member, scope.graph)).collect();
-        let mut seen = HashSet::new();
+        let mut seen = HashSet::default();
         values.retain(|value| !distinct || seen.insert(value.clone()));
         let sum = || {
             values.iter().try_fold((0.0, true), |sum, value| {
