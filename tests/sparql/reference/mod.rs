@@ -217,6 +217,14 @@ impl Evaluator<'_> {
                     Place::Variable(slot) => scope.outer[slot],
                 });
                 out = self.matches(ends, &self.pairs(path, from, to, scope.graph), scope.outer);
+                // Engines differ on whether a substituted term outside the graph reaches itself.
+                let is_foreign = |end: &Place| {
+                    matches!(*end, Place::Variable(slot) if scope.outer[slot] != UNBOUND
+                        && !scope.graph.iter().any(|t| [t[0], t[2]].contains(&scope.outer[slot])))
+                };
+                if !out.is_empty() && ends.iter().any(is_foreign) {
+                    self.give_up(Skip::Open);
+                }
             }
             GraphPattern::Join { left, right } => out = self.join(&eval(left), &eval(right)),
             GraphPattern::LeftJoin { left, right, expression } => {
