@@ -63,6 +63,9 @@ impl Data {
             )));
         }
         let whole = Bytes::sealed_len(root.chunks) + Root::SIZE as u64 == backing.len() as u64;
+        // Each slice and each term takes room, so a root that claims more would only waste time.
+        let claimed = (u64::from(root.index.slices) * 24).max(root.dictionary.kind_ends[4].into());
+        let whole = whole && claimed <= backing.len() as u64;
         match Bytes::new(backing, root.chunks).filter(|_| whole) {
             Some(bytes) => Ok(Data { bytes, root, path }),
             None => Err(damaged("it is not as long as it was written".into())),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::{Worker, after};
+use crate::exec::context::Vmap;
 use crate::exec::path::Search;
 use crate::exec::step::{PathStep, StepId, TableRows, TableStep};
 use crate::exec::table::{IndexedTable, Table};
@@ -41,7 +42,9 @@ impl<'a> Worker<'_, 'a> {
         self.with_cache(at, |this, cache| {
             if !this.states[at].knows(parameters.iter().map(|&var| this.vmap[var])) {
                 cache.table = None;
-                let table = Arc::new(relation.materialize_for(this.vmap.as_slice())?);
+                let mut seed = Vmap::filled(this.vmap.len(), UNBOUND);
+                parameters.iter().for_each(|&var| seed[var] = this.vmap[var]);
+                let table = Arc::new(relation.materialize_for(seed.as_slice())?);
                 cache.table = Some(IndexedTable::new(
                     this.context,
                     table,
@@ -58,7 +61,7 @@ impl<'a> Worker<'_, 'a> {
     fn probe(&mut self, at: StepId, indexed: &IndexedTable<'a>, is_minus: bool) -> Flow {
         let table = &*indexed.table;
         if is_minus {
-            let shares = |vmap: &crate::exec::context::Vmap, row| {
+            let shares = |vmap: &Vmap, row| {
                 let mut both = table
                     .columns
                     .iter()

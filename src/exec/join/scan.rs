@@ -59,15 +59,16 @@ impl<'a> Worker<'_, 'a> {
             _ => Dimension::Subject,
         };
         let (matrix, end) = (slice.matrix(by), ends[by as usize]);
+        let from_row = |this: &mut Self, id| {
+            this.place(Some(end), id, &step.ends[by as usize], |this| {
+                this.match_row(at, step, &matrix, by.other(), id)
+            })
+        };
         if let Some(id) = self.known(end) {
-            return self.match_row(at, step, &matrix, by.other(), id);
+            return from_row(self, id);
         }
         self.in_chunks(self.grain(at, matrix.row_count()), matrix.row_reader(), |this, ids| {
-            ids.iter().try_for_each(|&id| {
-                this.place(Some(end), id, &step.ends[by as usize], |this| {
-                    this.match_row(at, step, &matrix, by.other(), id)
-                })
-            })
+            ids.iter().try_for_each(|&id| from_row(this, id))
         })
     }
 
