@@ -16,6 +16,14 @@ const CASES: &[(&str, &str)] = &[
         "SELECT * { GRAPH ?c { ?a ?p ?b { SELECT ?d ?a { ?e :p0 ?d } GROUP BY ?d ?a } } }",
     ),
     (":g { :a :p :b }", "SELECT * { GRAPH ?g { ?a :p ?b MINUS { OPTIONAL { ?c :q ?b } } } }"),
+    (
+        ":g { :a :p :g, :b }",
+        "SELECT * { GRAPH ?g { ?a :p ?b { SELECT DISTINCT * { ?b :q? ?c } } } }",
+    ),
+    (
+        ":a :q :a ; :p :a, :b . :b :p :b .",
+        "ASK { ?a :q ?b FILTER EXISTS { ?c :p ?d MINUS { { ?a :p :b . ?d :p ?d } UNION { } } } }",
+    ),
     // Threads must split a loop alike, whichever values each has cached.
     (
         ":n3 :p2 :n1 ; :p0 :n2 . :n2 :p0 :n1 . :n0 :p0 :n0, :n3 . :n1 :p1 :p0 . :n4 :p2 :n0 .",
