@@ -1,4 +1,4 @@
-//! Choosing instructions at run time.
+//! What depends on the processor: its instructions, its cache and its cores.
 //!
 //! Baseline x86-64 has no instruction to count or find bits, which is most of what ranks and masks
 //! do. So the hot loops are compiled twice, the second time for processors with AVX2 and BMI2.
@@ -13,6 +13,49 @@ pub fn accelerated<T>(work: impl FnOnce() -> T) -> T {
         return unsafe { x86::run(work) };
     }
     portable(work)
+}
+
+/// Asks for the memory at `address` ahead of its use.
+#[inline(always)]
+pub fn prefetch(address: *const u8) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch reads nothing, so any address will do.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(address.cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = address;
+}
+
+/// The core that this thread runs on, where the system tells.
+pub fn current_core() -> Option<usize> {
+    #[cfg(target_os = "linux")]
+    // SAFETY: the call takes nothing and changes nothing.
+    return usize::try_from(unsafe { libc::sched_getcpu() }).ok();
+    #[cfg(not(target_os = "linux"))]
+    None
+}
+
+/// Moves this thread to another core if it is on `busy`, and leaves it free to run anywhere.
+pub fn leave_core(busy: Option<usize>) {
+    #[cfg(target_os = "linux")]
+    if let Some(busy) =
+        busy.filter(|&core| Some(core) == current_core() && core < libc::CPU_SETSIZE as usize)
+    {
+        // SAFETY: a set of cores is plain bits, and each call gets its true size. A call that fails,
+        // as with only one core, changes nothing.
+        unsafe {
+            let (mut allowed, size) = (std::mem::zeroed(), size_of::<libc::cpu_set_t>());
+            if libc::sched_getaffinity(0, size, &mut allowed) == 0 {
+                let mut others = allowed;
+                libc::CPU_CLR(busy, &mut others);
+                libc::sched_setaffinity(0, size, &others);
+                libc::sched_setaffinity(0, size, &allowed);
+            }
+        }
+    }
+    #[cfg(not(target_os = "linux"))]
+    let _ = busy;
 }
 
 #[cfg_attr(target_arch = "x86_64", inline(never))]

@@ -4,6 +4,8 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::{Scope, ScopedJoinHandle};
 
+use crate::cpu;
+
 const MOST_THREADS: usize = 256;
 
 /// The threads that a piece of work may use, and when it should give up.
@@ -34,10 +36,17 @@ impl Crew<'_> {
         scope: &'s Scope<'s, '_>,
         work: impl FnOnce() -> T + Send + 's,
     ) -> Option<ScopedJoinHandle<'s, T>> {
-        std::thread::Builder::new()
-            .stack_size(self.stack.max(2 << 20))
-            .spawn_scoped(scope, work)
-            .ok()
+        let busy = cpu::current_core();
+        let thread = std::thread::Builder::new().stack_size(self.stack.max(2 << 20)).spawn_scoped(
+            scope,
+            move || {
+                cpu::leave_core(busy);
+                work()
+            },
+        );
+        // Linux often queues a new thread behind the one that made it, for milliseconds. This lets it run and move away.
+        std::thread::yield_now();
+        thread.ok()
     }
 
     /// Runs `work` once on each of `count` threads, the calling one among them.

@@ -101,12 +101,22 @@ impl Encoder for BatchEncoder<'_> {
 
     #[inline]
     fn push(&mut self, batch: &mut Batch, row: &[Id], terms: TermView<'_>, weight: u64) -> u64 {
-        if self.cutoff.as_mut().is_none_or(|cutoff| cutoff.admits(row, terms)) {
+        if self
+            .cutoff
+            .as_mut()
+            .is_none_or(|cutoff| cutoff.admits(row[cutoff.var.0 as usize], terms))
+        {
             self.pushed =
                 if batch.len() == 0 { weight } else { self.pushed.saturating_add(weight) };
             batch.push(self.columns.iter().map(|var| row[var.0 as usize]), terms, weight);
         }
         weight
+    }
+
+    fn drop_unwanted(&mut self, var: Var, values: &mut Vec<Id>, terms: TermView<'_>) {
+        if let Some(cutoff) = self.cutoff.as_mut().filter(|cutoff| cutoff.var == var) {
+            values.retain(|&id| cutoff.admits(id, terms));
+        }
     }
 
     fn is_full(&self, batch: &Batch) -> bool {

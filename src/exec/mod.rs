@@ -21,6 +21,7 @@ mod join;
 mod masks;
 mod order;
 mod ordered;
+mod pair_index;
 mod path;
 mod pattern;
 mod propagate;

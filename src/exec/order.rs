@@ -16,6 +16,10 @@ const SAMPLE: usize = 16;
 const WORTH_SAMPLING: f64 = 1000.0;
 /// How many variables are tried as the first.
 const STARTS: usize = 6;
+/// How much smaller a variable that nothing leads to must be, to go before one that something does.
+const LOOSE: f64 = 200.0;
+/// What the first variable saves on each read by its value: its values ascend, so the reads do.
+const IN_SEQUENCE: f64 = 0.7;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Move {
@@ -46,8 +50,12 @@ pub struct Problem<'p, 'a> {
     pub maybe: &'p VarSet,
     /// The variables whose values are wanted, not only their number.
     pub needed: &'p VarSet,
+    /// For each pattern of a slave, its variables.
+    pub slaves: Vec<&'a VarSet>,
     /// The rows that come in.
     pub entries: f64,
+    /// The first key of an ORDER BY with a LIMIT, and whether it descends.
+    pub top_by: Option<(Var, bool)>,
 }
 
 struct Candidate<'p, 'a> {
@@ -56,7 +64,7 @@ struct Candidate<'p, 'a> {
     /// The patterns whose other end is a constant.
     rows: Vec<(&'a OneMatrix<'a>, Id, u64)>,
     /// Those whose other end is a variable, each with the fan-out from it.
-    links: Vec<(&'a OneMatrix<'a>, Var, OnceCell<FanOut>)>,
+    links: Vec<(&'a OneMatrix<'a>, Var, [OnceCell<FanOut>; 2])>,
     /// The variables that a filter equates it with.
     pins: Vec<Var>,
     filtered: bool,
@@ -95,6 +103,8 @@ struct Price {
     work: f64,
     /// It can only multiply rows, so it goes last.
     is_leaf: bool,
+    /// Nothing bound leads to it, so it starts a product that a later move must undo.
+    is_loose: bool,
 }
 
 impl Problem<'_, '_> {
@@ -178,7 +188,7 @@ impl<'p, 'a> Estimator<'p, 'a> {
                 };
                 match matrix.other_end(var) {
                     Slot::Id(constant) => candidate.rows.push((matrix, constant, access.size)),
-                    Slot::Var(other) => candidate.links.push((matrix, other, OnceCell::new())),
+                    Slot::Var(other) => candidate.links.push((matrix, other, Default::default())),
                 }
                 candidate.most = candidate
                     .most
@@ -252,17 +262,32 @@ impl<'p, 'a> Estimator<'p, 'a> {
         values
     }
 
-    /// The fan-out from the variable `from` to `to` through `matrix`.
+    /// The length of the row of an average triple, which in skewed data is far above the average row's.
+    fn popular_row(&self, matrix: &OneMatrix<'_>, from: &Candidate<'p, 'a>) -> f64 {
+        let rows = from.rows_of(matrix);
+        if rows.is_functional() {
+            return 0.0;
+        }
+        let ids =
+            matrix.bitmat.by(matrix.dimension(from.var).other()).sample_columns(SAMPLE as u64);
+        ids.filter(|&id| from.admits(id)).map(|id| rows.row_len(id) as f64).sum::<f64>()
+            / SAMPLE as f64
+    }
+
+    /// The fan-out from the variable `from` to `to` through `matrix`. Where other triples lead to `from`,
+    /// it `is_reached`, and its popular values come up more often.
+
     fn fan_out(
         &self,
         matrix: &OneMatrix<'_>,
         from: &Candidate<'p, 'a>,
         to: &Candidate<'p, 'a>,
+        is_reached: bool,
     ) -> FanOut {
         let (rows, values) = (from.rows_of(matrix), &self.sampled(from).values);
         let average = rows.len() as f64 / rows.row_count().max(1) as f64;
         let found: Vec<_> = values.iter().filter_map(|&id| Some((id, rows.row(id)?))).collect();
-        let read = if values.is_empty() {
+        let mut read = if values.is_empty() {
             average
         } else {
             // A sample seldom meets the few long rows of skewed data; the average knows of them.
@@ -272,6 +297,9 @@ impl<'p, 'a> Estimator<'p, 'a> {
             let share = (self.sampled(from).domain / rows.row_count().max(1) as f64).min(1.0);
             sampled.max(average * share * found.len() as f64 / values.len() as f64)
         };
+        if self.thorough && is_reached {
+            read = read.max((read * self.popular_row(matrix, from)).sqrt());
+        }
         let share = if !to.is_restricted() {
             1.0
         } else if self.thorough && !found.is_empty() {
@@ -292,11 +320,17 @@ impl<'p, 'a> Estimator<'p, 'a> {
         FanOut { read, kept: read * share }
     }
 
-    fn price_bind(&self, candidate: &Candidate<'p, 'a>, bound: &VarSet) -> Option<Price> {
+    fn price_bind(
+        &self,
+        candidate: &Candidate<'p, 'a>,
+        bound: &VarSet,
+        first: Option<Move>,
+    ) -> Option<Price> {
         let sources = candidate.links.iter().filter(|(_, other, _)| bound.contains(*other));
         let fan_outs = sources.map(|(matrix, other, known)| {
-            *known.get_or_init(|| {
-                self.fan_out(matrix, &self.candidates[self.places[other]], candidate)
+            let is_reached = first != Some(Move::Bind(*other));
+            *known[usize::from(is_reached)].get_or_init(|| {
+                self.fan_out(matrix, &self.candidates[self.places[other]], candidate, is_reached)
             })
         });
         let mut fan_outs: smallvec::SmallVec<[FanOut; 4]> = fan_outs.collect();
@@ -315,11 +349,16 @@ impl<'p, 'a> Estimator<'p, 'a> {
             None => return None,
         };
         let checks = (fan_outs.len() + candidate.rows.len()) as f64;
-        let mut work = checks + read * (0.1 + 0.3 * (checks - 1.0).max(0.0));
+        // Rows of like length are merged; in a far longer one, each value is looked up.
+        let test = |other: &FanOut| if other.read > read * 8.0 { 1.0 } else { 0.15 };
+        let tests = fan_outs.iter().map(test).sum::<f64>() + candidate.rows.len() as f64;
+        let mut work = checks
+            + read * if fan_outs.is_empty() { 0.1 + (tests - 1.0).max(0.0) / 2.0 } else { tests };
+        let mut is_loose = fan_outs.is_empty();
         if candidate.pins.iter().any(|&other| bound.contains(other))
             || (self.problem.maybe.contains(candidate.var) && fan_outs.is_empty())
         {
-            (fan_out, work) = (fan_out.min(0.8), work.min(checks + 1.0));
+            (fan_out, work, is_loose) = (fan_out.min(0.8), work.min(checks + 1.0), false);
         }
         let ends_here =
             candidate.links.len() == fan_outs.len() && !candidate.in_slices && !candidate.filtered;
@@ -328,7 +367,12 @@ impl<'p, 'a> Estimator<'p, 'a> {
             work = if checks <= 1.0 && candidate.mask.is_none() { 1.0 } else { work };
         }
         fan_out *= if candidate.filtered { 0.5 } else { 1.0 };
-        Some(Price { fan_out, work, is_leaf: ends_here && fan_outs.len() == 1 && fan_out > 0.9 })
+        Some(Price {
+            fan_out,
+            work,
+            is_leaf: ends_here && fan_outs.len() == 1 && fan_out > 0.9,
+            is_loose,
+        })
     }
 
     fn price_match(&self, pattern: PatternId, bound: &VarSet) -> Option<Price> {
@@ -347,14 +391,33 @@ impl<'p, 'a> Estimator<'p, 'a> {
         if is_bound(slices.predicate.var()) || is_bound(slices.graph) {
             fan_out /= slices.len().min(access.size).max(1) as f64;
         }
-        Some(Price { fan_out, work: 4.0 + fan_out / 2.0, is_leaf: false })
+        Some(Price { fan_out, work: 4.0 + fan_out / 2.0, is_leaf: false, is_loose: false })
     }
 
-    fn price(&self, next: Move, bound: &VarSet) -> Option<Price> {
+    fn price(&self, next: Move, bound: &VarSet, first: Option<Move>) -> Option<Price> {
         match next {
-            Move::Bind(var) => self.price_bind(&self.candidates[self.places[&var]], bound),
+            Move::Bind(var) => self.price_bind(&self.candidates[self.places[&var]], bound, first),
             Move::Match(pattern) => self.price_match(pattern, bound),
         }
+    }
+
+    /// What it costs that later steps, slaves and the output read by values that are in no order.
+    fn scattered_reads(&self, order: &Order) -> f64 {
+        let reads = |(place, &(next, rows)): (usize, &(Move, f64))| {
+            let Move::Bind(var) = next else { return 0.0 };
+            let is_later = |other: &Var| {
+                order.moves[place..].iter().any(|(next, _)| *next == Move::Bind(*other))
+            };
+            let own = self.candidates[self.places[&var]]
+                .links
+                .iter()
+                .filter(|(_, other, _)| is_later(other))
+                .count();
+            let after = self.problem.slaves.iter().filter(|vars| vars.contains(var)).count()
+                + usize::from(self.problem.needed.contains(var));
+            IN_SEQUENCE * (rows * own as f64 + rows.min(order.rows) * after as f64)
+        };
+        order.moves.iter().enumerate().take(32).skip(1).map(reads).sum()
     }
 
     /// Takes `start`, then always the move with the least fan-out.
@@ -375,11 +438,25 @@ impl<'p, 'a> Estimator<'p, 'a> {
             let priced = open
                 .iter()
                 .filter(|&&next| forced.is_none_or(|forced| forced == next))
-                .filter_map(|&next| Some((next, self.price(next, &bound)?)));
-            let rank = |price: &Price| price.fan_out + price.work / 64.0;
+                .filter_map(|&next| {
+                    Some((
+                        next,
+                        self.price(next, &bound, order.moves.first().map(|(first, _)| *first))?,
+                    ))
+                });
+            let rank = |price: &Price| {
+                (price.fan_out + price.work / 64.0) * if price.is_loose { LOOSE } else { 1.0 }
+            };
             let Some((next, price)) = priced.min_by(|(_, a), (_, b)| {
                 a.is_leaf.cmp(&b.is_leaf).then(rank(a).total_cmp(&rank(b)))
             }) else {
+                order.work += self.scattered_reads(&order);
+                // Values that come in the order wanted let the sort refuse most of them at once; in the opposite order, none.
+                if let Some((var, descends)) = self.problem.top_by
+                    && order.moves.first().is_some_and(|(first, _)| *first == Move::Bind(var))
+                {
+                    order.work *= if descends { 2.0 } else { 0.2 };
+                }
                 return order;
             };
             order.work = (order.work + order.rows * (price.work + price.fan_out)).min(1e30);

@@ -13,6 +13,7 @@ use super::step::Program;
 use super::watch::lock;
 use super::{Context, Flow, Stop, TermView};
 use crate::parallel::Crew;
+use crate::plan::Var;
 use crate::store::Id;
 
 /// The bytes that may wait for their turn, in each thread and between them.
@@ -38,6 +39,12 @@ pub trait Encoder {
         weight: u64,
     ) -> u64;
 
+    /// Drops the values of `var` whose rows it would not take.
+    fn drop_unwanted(&mut self, _var: Var, _values: &mut Vec<Id>, _terms: TermView<'_>) {}
+
+    /// Adds the rows that it has held back. The chunk may be a new one afterwards.
+    fn flush(&mut self, _chunk: &mut Self::Chunk, _terms: TermView<'_>) {}
+
     /// Whether the chunk should be handed on before its morsel ends.
     fn is_full(&self, chunk: &Self::Chunk) -> bool;
 }
@@ -47,6 +54,7 @@ pub trait Sink {
     /// The number of the next morsel that no thread has.
     fn draw(&mut self) -> u64;
     fn row(&mut self, row: &[Id], terms: TermView<'_>, weight: u64) -> Flow;
+    fn drop_unwanted(&mut self, var: Var, values: &mut Vec<Id>);
     fn end_morsel(&mut self) -> Flow;
     /// Called every few thousand steps.
     fn tick(&mut self) -> Flow;
@@ -157,6 +165,7 @@ struct Lane<'l, 'q, E: Encoder> {
 impl<E: Encoder> Lane<'_, '_, E> {
     fn offer(&mut self, is_last: bool) -> Flow {
         self.hire.take_if(|_| !is_last).inspect(|hire| hire());
+        self.encoder.flush(&mut self.chunk, self.queue.context.terms.view(&[]));
         self.queue.offer(self.morsel, &mut self.chunk, is_last)?;
         self.refused_at = self.chunk.bytes();
         Ok(())
@@ -181,6 +190,10 @@ impl<E: Encoder> Sink for Lane<'_, '_, E> {
         Ok(())
     }
 
+    fn drop_unwanted(&mut self, var: Var, values: &mut Vec<Id>) {
+        self.encoder.drop_unwanted(var, values, self.queue.context.terms.view(&[]));
+    }
+
     fn end_morsel(&mut self) -> Flow {
         self.offer(true)
     }
@@ -190,11 +203,7 @@ impl<E: Encoder> Sink for Lane<'_, '_, E> {
         self.hire.take().inspect(|hire| hire());
         // Rows that come slowly should not wait for a chunk to fill.
         self.ticks += 1;
-        if self.ticks.is_multiple_of(256) && self.chunk.bytes() > 0 {
-            self.offer(false)
-        } else {
-            Ok(())
-        }
+        if self.ticks.is_multiple_of(256) { self.offer(false) } else { Ok(()) }
     }
 }
 

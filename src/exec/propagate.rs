@@ -15,6 +15,9 @@ use super::table::Table;
 use super::{Context, Flow, Relation};
 use crate::plan::{Expr, Node, Op, PathPattern, VarSet};
 
+/// Ordering a join's operands takes time that grows with the square of their number.
+pub const MOST_OPERANDS_TO_ORDER: usize = 100;
+
 /// A node after pruning.
 pub struct Pruned<'a> {
     pub node: &'a Node,
@@ -209,7 +212,7 @@ impl<'a> Propagator<'a> {
     fn join(&mut self, pruned: &mut Pruned<'a>, operands: &'a [Node], given: &Given) -> Flow {
         let (mut known, mut done) = (given.clone(), Vec::new());
         let mut waiting: Vec<_> = operands.iter().enumerate().collect();
-        while let Some(next) = (0..waiting.len()).min_by(|&a, &b| {
+        while let Some(next) = (0..waiting.len().min(MOST_OPERANDS_TO_ORDER)).min_by(|&a, &b| {
             self.size(waiting[a].1, &known.masks).total_cmp(&self.size(waiting[b].1, &known.masks))
         }) {
             let (place, operand) = waiting.remove(next);

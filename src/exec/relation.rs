@@ -54,6 +54,10 @@ impl<'a> Relation<'a> {
         input: &Pruned<'a>,
         scope: Scope,
     ) -> Flow<Self> {
+        let scope = scope.for_top_rows(match &node.op {
+            Op::Select(select) => select.limit.and(select.order.first().copied()),
+            _ => None,
+        });
         let (modifiers, columns, enough) = match &node.op {
             Op::Select(select) => (
                 Modifiers::Select(select),

@@ -38,7 +38,7 @@ pub struct Worst {
 /// Lets a thread of the join drop the rows that come after the worst.
 pub struct Cutoff<'c> {
     worst: &'c Worst,
-    var: Var,
+    pub var: Var,
     descends: bool,
     version: u32,
     key: Option<(Id, Option<SortKey>)>,
@@ -60,14 +60,15 @@ impl<'c> Cutoff<'c> {
         }
     }
 
+    /// Whether a row with this first key is still in the running.
     #[inline]
-    pub fn admits(&mut self, row: &[Id], terms: TermView<'_>) -> bool {
+    pub fn admits(&mut self, id: Id, terms: TermView<'_>) -> bool {
         let version = self.worst.version.load(Relaxed);
         if version != self.version {
             (self.version, self.key) = (version, lock(&self.worst.key).clone());
             self.beaten.resize(1 << 14, UNBOUND);
         }
-        let (Some((worst_id, worst)), id) = (&self.key, row[self.var.0 as usize]) else {
+        let Some((worst_id, worst)) = &self.key else {
             return true;
         };
         let after = if self.descends { Ordering::Less } else { Ordering::Greater };

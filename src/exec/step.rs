@@ -8,6 +8,7 @@ use std::sync::Arc;
 use super::Relation;
 use super::condition::Compiled;
 use super::context::Slot;
+use super::pair_index::LazyPairIndex;
 use super::path::Path;
 use super::pattern::Slices;
 use super::table::IndexedTable;
@@ -105,6 +106,8 @@ pub struct Bind<'a> {
     pub pins: Vec<Pin>,
     /// Nothing reads the variable: the row goes on once, weighted by the number of values.
     pub is_counted: bool,
+    /// For its first two sources.
+    pub pairs: LazyPairIndex<'a>,
 }
 
 /// The row `key` of `matrix`.

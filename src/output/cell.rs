@@ -28,6 +28,7 @@ impl LineFormat for Tsv {
         names.iter().map(|name| format!("?{name}")).collect::<Vec<_>>().join("\t") + "\n"
     }
 
+    #[inline(always)]
     fn cell(self, key: &[u8], out: &mut Vec<u8>) {
         match key::split(key) {
             Some(parts) if parts.kind == Kind::Typed && is_bare(parts) => {
@@ -73,6 +74,7 @@ impl LineFormat for NTriples {
         String::new()
     }
 
+    #[inline(always)]
     fn cell(self, key: &[u8], out: &mut Vec<u8>) {
         let Some(Parts { kind, qualifier, text }) = key::split(key) else { return };
         let mut put = |parts: [&[u8]; 3]| parts.iter().for_each(|part| out.extend_from_slice(part));
@@ -92,16 +94,43 @@ impl LineFormat for NTriples {
 /// Whether a quoted string must, or for a terminal's sake should, escape one of these bytes.
 #[inline(always)]
 pub fn needs_escape(text: &[u8]) -> bool {
-    // Without an early exit this is a few vector instructions.
-    text.iter().fold(false, |any, &byte| {
-        any | (byte < b' ') | (byte == b'"') | (byte == b'\\') | (byte == 0x7f)
-    })
+    // Without an early exit, each of these is a few vector instructions.
+    #[inline(always)]
+    fn any<const N: usize>(text: &[u8]) -> bool {
+        let mut any = false;
+        for bytes in text.as_chunks::<N>().0.iter().chain(text.last_chunk()) {
+            for &byte in bytes {
+                any |= is_special(byte);
+            }
+        }
+        any
+    }
+    match text.len() {
+        32.. => any::<32>(text),
+        8.. => any::<8>(text),
+        _ => text.iter().any(|&byte| is_special(byte)),
+    }
 }
 
+#[inline(always)]
+fn is_special(byte: u8) -> bool {
+    (byte < b' ') | (byte == b'"') | (byte == b'\\') | (byte == 0x7f)
+}
+
+#[inline(always)]
 fn quoted(text: &[u8], out: &mut Vec<u8>) {
     out.push(b'"');
-    for part in text.chunks(if needs_escape(text) { 32 } else { usize::MAX }) {
-        if part.len() > 32 || !needs_escape(part) {
+    if needs_escape(text) {
+        escaped(text, out)
+    } else {
+        out.extend_from_slice(text)
+    }
+    out.push(b'"');
+}
+
+fn escaped(text: &[u8], out: &mut Vec<u8>) {
+    for part in text.chunks(32) {
+        if !needs_escape(part) {
             out.extend_from_slice(part);
             continue;
         }
@@ -116,7 +145,6 @@ fn quoted(text: &[u8], out: &mut Vec<u8>) {
             }
         }
     }
-    out.push(b'"');
 }
 
 #[derive(Clone, Copy)]
@@ -130,6 +158,7 @@ impl LineFormat for Csv {
         names.join(",") + "\r\n"
     }
 
+    #[inline(always)]
     fn cell(self, key: &[u8], out: &mut Vec<u8>) {
         let Some(Parts { kind, text, .. }) = key::split(key) else { return };
         if kind == Kind::Blank {
@@ -160,6 +189,7 @@ impl LineFormat for Markdown<'_> {
         format!("| {} |\n|{}\n", names.join(" | "), "---|".repeat(names.len().max(1)))
     }
 
+    #[inline(always)]
     fn cell(self, key: &[u8], out: &mut Vec<u8>) {
         out.extend(
             key::decode(key)

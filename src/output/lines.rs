@@ -7,11 +7,13 @@ use super::cell::{LineFormat, needs_escape};
 use super::{Results, RowCounts, written};
 use crate::cpu::accelerated;
 use crate::exec::{Chunk, Encoder, Flow, NEVER_BOUND_TO, TermView, UNBOUND, is_transient};
-use crate::store::Id;
 use crate::store::key::Kind;
+use crate::store::{Id, Located};
 
 /// Text that is written while it is still in the cache.
 const FULL: usize = 128 << 10;
+/// How many cells are looked up before the first of them is read.
+const AT_ONCE: usize = 128;
 
 #[derive(Default)]
 struct Lines {
@@ -34,22 +36,96 @@ impl Chunk for Lines {
 struct Column {
     /// Its place in the rows that come in.
     place: usize,
-    /// What the last line had here, and how many bytes that took with the separator behind it.
+    /// What the last row had here.
     id: Id,
+    /// The bytes of its cell in the last line, with the separator behind it.
     len: usize,
+}
+
+/// A cell that differs from the one above it. One past the last column ends a row.
+#[derive(Clone, Copy, Default)]
+struct Change {
+    column: u32,
+    id: Id,
 }
 
 struct LineEncoder<F> {
     format: F,
     columns: Vec<Column>,
+    /// The first `held` are of the rows that have no line yet.
+    changes: Vec<Change>,
+    held: usize,
+    located: Vec<Located>,
     last_line: usize,
     key: Vec<u8>,
 }
 
 impl<F: LineFormat> LineEncoder<F> {
     fn new(format: F, places: impl Iterator<Item = usize>) -> Self {
-        let columns = places.map(|place| Column { place, id: NEVER_BOUND_TO, len: 0 }).collect();
-        LineEncoder { format, columns, last_line: 0, key: Vec::new() }
+        let columns: Vec<_> =
+            places.map(|place| Column { place, id: NEVER_BOUND_TO, len: 0 }).collect();
+        let changes = vec![Change::default(); AT_ONCE + columns.len() + 1];
+        LineEncoder {
+            format,
+            columns,
+            changes,
+            held: 0,
+            located: Vec::new(),
+            last_line: 0,
+            key: Vec::new(),
+        }
+    }
+
+    #[inline(always)]
+    fn write_held(&mut self, out: &mut Vec<u8>, terms: TermView<'_>) {
+        let (changes, dictionary) =
+            (&self.changes[..std::mem::take(&mut self.held)], terms.dictionary());
+        dictionary.locate_all(
+            changes.iter().filter(|change| change.id != UNBOUND).map(|change| change.id),
+            &mut self.located,
+        );
+        let mut located = self.located.iter().copied();
+        // The next column, and where its cell is in the last line.
+        let (mut next, mut above) = (0, self.last_line);
+        for &Change { column, id } in changes {
+            let column = column as usize;
+            if next == 0 {
+                out.extend_from_slice(F::START);
+                above = std::mem::replace(&mut self.last_line, out.len());
+            }
+            if next < column {
+                let same: usize = self.columns[next..column].iter().map(|column| column.len).sum();
+                out.extend_from_within(above..above + same);
+                above += same;
+            }
+            next = column + 1;
+            let (start, is_last) = (out.len(), next == self.columns.len());
+            match self.columns.get_mut(column) {
+                Some(column) => {
+                    if id != UNBOUND {
+                        cell(
+                            self.format,
+                            id,
+                            located.next().unwrap_or_default(),
+                            terms,
+                            &mut self.key,
+                            out,
+                        );
+                    }
+                    if is_last {
+                        out.extend_from_slice(F::END)
+                    } else {
+                        out.extend_from_slice(F::BETWEEN)
+                    }
+                    above += std::mem::replace(&mut column.len, out.len() - start);
+                }
+                None if column == 0 => {
+                    out.extend_from_slice(F::END);
+                    next = 0;
+                }
+                None => next = 0,
+            }
+        }
     }
 }
 
@@ -57,6 +133,7 @@ impl<F: LineFormat> LineEncoder<F> {
 fn cell<F: LineFormat>(
     format: F,
     id: Id,
+    located: Located,
     terms: TermView<'_>,
     key: &mut Vec<u8>,
     out: &mut Vec<u8>,
@@ -65,7 +142,7 @@ fn cell<F: LineFormat>(
     let strings = dictionary.kind_range(Kind::String);
     if F::HAS_TURTLE_TERMS && (dictionary.kind_range(Kind::Iri).start..strings.end).contains(&id) {
         // The key is decoded in place, and its first byte makes way for the opening mark.
-        dictionary.key(id, out);
+        dictionary.read(located, out);
         let [open, close] = if id < strings.start { *b"<>" } else { *b"\"\"" };
         if let Some((first, text)) = out[start..].split_first_mut()
             && (id < strings.start || !needs_escape(text))
@@ -75,66 +152,48 @@ fn cell<F: LineFormat>(
         }
         out.truncate(start);
     }
-    if id != UNBOUND {
+    if id < dictionary.end() {
+        key.clear();
+        dictionary.read(located, key);
+    } else {
         terms.key(id, key);
-        format.cell(key, out);
     }
-}
-
-impl<F: LineFormat> LineEncoder<F> {
-    #[inline(always)]
-    fn line(&mut self, lines: &mut Lines, row: &[Id], terms: TermView<'_>) {
-        let out = &mut lines.text;
-        if out.is_empty() {
-            self.columns.iter_mut().for_each(|column| column.id = NEVER_BOUND_TO);
-        }
-        out.extend_from_slice(F::START);
-        // The bytes of the last line from `same` up to `at` are yet to be copied.
-        let mut at = std::mem::replace(&mut self.last_line, out.len());
-        let (mut same, mut has_unbound, mut left) = (at, false, self.columns.len());
-        for column in &mut self.columns {
-            let id = row[column.place];
-            has_unbound |= id == UNBOUND;
-            left -= 1;
-            if id == column.id {
-                at += column.len;
-                continue;
-            }
-            if same < at {
-                out.extend_from_within(same..at);
-            }
-            at += column.len;
-            same = at;
-            let start = out.len();
-            cell(self.format, id, terms, &mut self.key, out);
-            if left > 0 {
-                out.extend_from_slice(F::BETWEEN)
-            } else {
-                out.extend_from_slice(F::END)
-            }
-            column.len = out.len() - start;
-            column.id = if is_transient(id) { NEVER_BOUND_TO } else { id };
-        }
-        if same < at {
-            out.extend_from_within(same..at);
-        } else if self.columns.is_empty() {
-            out.extend_from_slice(F::END);
-        }
-        lines.counts.rows += 1;
-        lines.counts.with_unbound += u64::from(has_unbound);
-    }
+    format.cell(key, out);
 }
 
 impl<F: LineFormat> Encoder for LineEncoder<F> {
     type Chunk = Lines;
 
-    #[inline]
+    #[inline(always)]
     fn push(&mut self, lines: &mut Lines, row: &[Id], terms: TermView<'_>, _: u64) -> u64 {
+        let (mut held, mut has_unbound, mut has_transient) = (self.held, false, false);
+        for (column, number) in self.columns.iter_mut().zip(0..) {
+            // Written without branches: which cells change cannot be predicted.
+            let id = row[column.place];
+            self.changes[held] = Change { column: number, id };
+            held += usize::from((std::mem::replace(&mut column.id, id) != id) | is_transient(id));
+            has_unbound |= id == UNBOUND;
+            has_transient |= is_transient(id);
+        }
+        self.changes[held] = Change { column: self.columns.len() as u32, id: UNBOUND };
+        self.held = held + 1;
+        lines.counts.rows += 1;
+        lines.counts.with_unbound += u64::from(has_unbound);
+        if self.held >= AT_ONCE || has_transient {
+            accelerated(
+                #[inline(always)]
+                || self.write_held(&mut lines.text, terms),
+            );
+        }
+        1
+    }
+
+    fn flush(&mut self, lines: &mut Lines, terms: TermView<'_>) {
         accelerated(
             #[inline(always)]
-            || self.line(lines, row, terms),
+            || self.write_held(&mut lines.text, terms),
         );
-        1
+        self.columns.iter_mut().for_each(|column| column.id = NEVER_BOUND_TO);
     }
 
     #[inline]
@@ -165,6 +224,7 @@ pub fn write<F: LineFormat>(
             for _ in 0..weight {
                 encoder.push(&mut lines, row, batch.terms(context), 1);
                 if encoder.is_full(&lines) {
+                    encoder.flush(&mut lines, batch.terms(context));
                     context.watch.check()?;
                     written(context, out.write_all(&lines.text))?;
                     lines.clear();
@@ -173,5 +233,6 @@ pub fn write<F: LineFormat>(
         }
         Ok(())
     })?;
+    encoder.flush(&mut lines, context.terms.view(&[]));
     written(context, out.write_all(&lines.text))
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use oxrdf::Variable;
 use spargebra::algebra::{Expression, Function, GraphPattern};
 
-use super::lower::Lowerer;
+use super::lower::{Lowerer, chain};
 use super::query::ExprInfo;
 use super::{Exists, Expr, Place, Var, VarSet};
 
@@ -41,14 +41,11 @@ impl Lowerer {
         certain: &VarSet,
         possible: &VarSet,
     ) -> Vec<Expr> {
-        let (mut rest, mut conditions) = (vec![filter], Vec::new());
-        while let Some(expression) = rest.pop() {
-            match expression {
-                Expression::And(a, b) => rest.extend([&**b, &**a]),
-                _ => conditions.push(self.expression(expression, certain, possible)),
-            }
-        }
-        conditions
+        let parts = chain(filter, |part| match part {
+            Expression::And(a, b) => Some((a, b)),
+            _ => None,
+        });
+        parts.into_iter().map(|part| self.expression(part, certain, possible)).collect()
     }
 
     /// `certain` and `possible` are of the rows that it is evaluated on.

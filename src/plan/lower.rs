@@ -32,6 +32,18 @@ pub struct Lowerer {
     pub graph: GraphPlace,
 }
 
+/// The operands of a chain of one operator, left to right. `split` takes that operator apart.
+pub fn chain<'t, T>(whole: &'t T, split: impl Fn(&'t T) -> Option<(&'t T, &'t T)>) -> Vec<&'t T> {
+    let (mut rest, mut operands) = (vec![whole], Vec::new());
+    while let Some(next) = rest.pop() {
+        match split(next) {
+            Some((left, right)) => rest.extend([right, left]),
+            None => operands.push(next),
+        }
+    }
+    operands
+}
+
 impl Lowerer {
     pub fn new(options: Options) -> Self {
         Lowerer {
@@ -213,8 +225,12 @@ impl Lowerer {
             GraphPattern::Join { left, right } => {
                 Op::Join(vec![self.pattern(left), self.pattern(right)])
             }
-            GraphPattern::Union { left, right } => {
-                Op::Union(vec![self.pattern(left), self.pattern(right)])
+            GraphPattern::Union { .. } => {
+                let branches = chain(pattern, |pattern| match pattern {
+                    GraphPattern::Union { left, right } => Some((left, right)),
+                    _ => None,
+                });
+                Op::Union(branches.into_iter().map(|branch| self.pattern(branch)).collect())
             }
             GraphPattern::LeftJoin { left, right, expression } => {
                 let (left, right) = (self.side_of_optional(left), self.side_of_optional(right));

@@ -3,7 +3,7 @@
 use oxrdf::Variable;
 use spargebra::algebra::{Expression, PropertyPathExpression as Path};
 
-use super::lower::Lowerer;
+use super::lower::{Lowerer, chain};
 use super::{Node, Op, PathPattern, Place};
 
 impl Lowerer {
@@ -18,8 +18,14 @@ impl Lowerer {
                 let middle = Place::Var(self.unnamed("b"));
                 Op::Join(vec![self.path(subject, first, middle), self.path(middle, second, object)])
             }
-            Path::Alternative(a, b) => {
-                Op::Union(vec![self.path(subject, a, object), self.path(subject, b, object)])
+            Path::Alternative(..) => {
+                let branches = chain(path, |path| match path {
+                    Path::Alternative(a, b) => Some((a, b)),
+                    _ => None,
+                });
+                Op::Union(
+                    branches.into_iter().map(|branch| self.path(subject, branch, object)).collect(),
+                )
             }
             Path::NegatedPropertySet(excluded) => {
                 let predicate = self.unnamed("p");

@@ -118,6 +118,11 @@ impl Bytes {
     }
 
     #[inline(always)]
+    pub fn prefetch(&self, at: u64) {
+        crate::cpu::prefetch(self.start.wrapping_add(at as usize));
+    }
+
+    #[inline(always)]
     pub fn u32(&self, at: u64) -> u32 {
         u32::from_le_bytes(*self.window(at))
     }
@@ -169,7 +174,8 @@ pub struct ChunkWriter<W> {
 }
 
 impl<W: Write> ChunkWriter<W> {
-    const BUFFER: usize = 1 << 20;
+    /// Whole aligned writes of this size let the system cache and map the file in huge pages.
+    const BUFFER: usize = 2 << 20;
 
     pub fn new(out: W) -> Self {
         ChunkWriter { out, pending: Vec::new(), sums: Vec::new(), failure: None }
@@ -184,14 +190,13 @@ impl<W: Write> ChunkWriter<W> {
     pub fn put(&mut self, bytes: &[u8]) {
         for part in bytes.chunks(Self::BUFFER) {
             self.pending.extend_from_slice(part);
-            if self.pending.len() >= Self::BUFFER {
-                self.flush_chunks();
+            if self.pending.len() >= Self::BUFFER + OVERLAP {
+                self.flush_chunks(Self::BUFFER / CHUNK);
             }
         }
     }
 
-    fn flush_chunks(&mut self) {
-        let chunks = self.pending.len().saturating_sub(OVERLAP) / CHUNK;
+    fn flush_chunks(&mut self, chunks: usize) {
         for chunk in 0..chunks {
             let sum = crc32fast::hash(&self.pending[chunk * CHUNK..][..CHUNK + OVERLAP]);
             self.sums.extend_from_slice(&sum.to_le_bytes());
@@ -214,7 +219,7 @@ impl<W: Write> ChunkWriter<W> {
     pub fn seal(mut self) -> io::Result<(W, u64)> {
         // At least one byte of padding keeps an empty array at the very end inside a chunk.
         self.pending.resize((self.pending.len() + 1).next_multiple_of(CHUNK) + OVERLAP, 0);
-        self.flush_chunks();
+        self.flush_chunks(self.pending.len() / CHUNK);
         self.status()?;
         self.out.write_all(&self.pending)?;
         self.out.write_all(&self.sums)?;

@@ -14,7 +14,7 @@ use super::packed::{BLOCK, Packed, PackedWriter};
 
 const BUCKET: u64 = 16;
 /// Most keys come in two pieces that are no longer than this.
-const SHORT: usize = 96;
+const SHORT: usize = 64;
 
 /// Where the dictionary is, as the file's root records it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -22,6 +22,14 @@ pub struct Layout {
     pub offsets: u64,
     /// For each kind in order, the id after its last.
     pub kind_ends: [u32; 5],
+}
+
+/// Where a key's head and its own record are.
+#[derive(Clone, Copy, Default)]
+pub struct Located {
+    head: u64,
+    start: u64,
+    len: u64,
 }
 
 #[derive(Clone, Copy)]
@@ -51,22 +59,47 @@ impl<'a> Dictionary<'a> {
         Id(if place == 0 { 0 } else { self.kind_ends[place - 1] })..Id(self.kind_ends[place])
     }
 
-    /// The offset of the head's key, and the offset and length of the record of `id`.
+    /// Finds the records of those ids that it has, and starts to fetch them. Each stage is done for all
+    /// before the next, so that their cache misses overlap.
     #[inline(always)]
-    fn locate(&self, id: Id) -> (u64, u64, u64) {
-        let index = u64::from(id.0);
-        let block = self.offsets.block(index);
-        let start = block.get(index);
-        // A block of offsets lies right behind its last record.
-        let end = if index % BLOCK == BLOCK - 1 { block.position } else { block.get(index + 1) };
-        (block.get(index - index % BUCKET) + 1, start, end.saturating_sub(start))
+    pub fn locate_all(&self, ids: impl Iterator<Item = Id> + Clone, out: &mut Vec<Located>) {
+        let (last, bytes) = (self.end().0.saturating_sub(1), self.offsets.bytes);
+        let ids = ids.map(|id| Id(if id.0 > last { 0 } else { id.0 }));
+        for id in ids.clone() {
+            self.offsets.prefetch_header(id.0.into());
+        }
+        for id in ids.clone() {
+            self.offsets.prefetch(id.0.into());
+        }
+        out.clear();
+        for id in ids {
+            let located @ Located { head, start, len } = self.locate(id);
+            for at in [head, head + SHORT as u64 - 1, start, start + SHORT as u64] {
+                bytes.prefetch(at);
+            }
+            for line in 2..len.min(1024).div_ceil(64) + 1 {
+                bytes.prefetch(start + line * 64);
+            }
+            out.push(located);
+        }
     }
 
-    /// The key of `id` in two pieces.
-    fn pieces(&self, id: Id) -> (&'a [u8], &'a [u8]) {
-        let ((head, start, len), bytes) = (self.locate(id), self.offsets.bytes);
-        match bytes.slice(start, len).split_first() {
-            Some((&shared, rest)) => (bytes.slice(head, shared.into()), rest),
+    #[inline(always)]
+    fn locate(&self, id: Id) -> Located {
+        let index = u64::from(id.0);
+        let block = self.offsets.block(index);
+        let (head, start) = (block.get(index - index % BUCKET) + 1, block.get(index));
+        // A block of offsets lies right behind its last record.
+        let end = if index % BLOCK == BLOCK - 1 { block.position } else { block.get(index + 1) };
+
+        Located { head, start, len: end.saturating_sub(start) }
+    }
+
+    /// A key in its two pieces.
+    #[inline]
+    fn pieces(&self, Located { head, start, len }: Located) -> (&'a [u8], &'a [u8]) {
+        match self.offsets.bytes.slice(start, len).split_first() {
+            Some((&shared, rest)) => (self.offsets.bytes.slice(head, shared.into()), rest),
             None => (&[], &[]),
         }
     }
@@ -74,11 +107,17 @@ impl<'a> Dictionary<'a> {
     /// Appends the key of `id`.
     #[inline(always)]
     pub fn key(&self, id: Id, out: &mut Vec<u8>) {
-        let ((head, start, len), bytes) = (self.locate(id), self.offsets.bytes);
+        self.read(self.locate(id), out);
+    }
+
+    /// Appends a key.
+    #[inline(always)]
+    pub fn read(&self, located: Located, out: &mut Vec<u8>) {
+        let (Located { head, start, len }, bytes) = (located, self.offsets.bytes);
         let [shared, rest @ ..] = bytes.window::<{ SHORT + 1 }>(start);
         let (at, shared) = (out.len(), usize::from(*shared));
         if shared > SHORT || !(1..=SHORT as u64 + 1).contains(&len) {
-            return self.long_key(id, out);
+            return self.read_long(located, out);
         }
         // Copying a fixed length and cutting it back is a few instructions, and no call.
         out.extend_from_slice(bytes.window::<SHORT>(head));
@@ -88,15 +127,15 @@ impl<'a> Dictionary<'a> {
     }
 
     #[inline(never)]
-    fn long_key(&self, id: Id, out: &mut Vec<u8>) {
-        let (shared, rest) = self.pieces(id);
+    fn read_long(&self, located: Located, out: &mut Vec<u8>) {
+        let (shared, rest) = self.pieces(located);
         out.extend_from_slice(shared);
         out.extend_from_slice(rest);
     }
 
     /// How the first `limit` bytes of the key of `id` compare with `key`.
     fn compare(&self, id: Id, key: &[u8], limit: usize) -> Ordering {
-        let (shared, rest) = self.pieces(id);
+        let (shared, rest) = self.pieces(self.locate(id));
         let shared = &shared[..shared.len().min(limit)];
         let rest = &rest[..rest.len().min(limit - shared.len())];
         let (front, back) = key.split_at(shared.len().min(key.len()));

@@ -18,6 +18,18 @@ impl Id {
     }
 }
 
+/// `Vec::retain` without its branch, so that the tests of several ids overlap.
+#[inline(always)]
+pub fn retain_ids(ids: &mut Vec<Id>, mut keep: impl FnMut(Id) -> bool) {
+    let mut kept = 0;
+    for at in 0..ids.len() {
+        let id = ids[at];
+        ids[kept] = id;
+        kept += usize::from(keep(id));
+    }
+    ids.truncate(kept);
+}
+
 /// One graph of a store.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Pod, Zeroable)]
 #[repr(transparent)]

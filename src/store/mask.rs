@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::Id;
+use super::{Id, retain_ids};
 use crate::cpu::accelerated;
 
 /// A bitset may have this many words for each id in it.
@@ -146,13 +146,11 @@ impl Mask {
     /// Drops from `ids` those that this mask lacks.
     #[inline(always)]
     pub fn retain(&self, ids: &mut Vec<Id>) {
-        let mut kept = 0;
-        for at in 0..ids.len() {
-            let id = ids[at];
-            ids[kept] = id;
-            kept += usize::from(self.contains(id));
-        }
-        ids.truncate(kept);
+        retain_ids(
+            ids,
+            #[inline(always)]
+            |id| self.contains(id),
+        );
     }
 
     /// How many of the ids from `first` to `last` it has.

@@ -105,6 +105,9 @@ impl<'a> Matrix<'a> {
 
     #[inline(always)]
     pub fn contains(&self, row: Id, column: Id) -> bool {
+        if self.is_functional() {
+            return self.only_bit(row) == Some(column);
+        }
         match self.row(row) {
             Some(row) => row.contains(column),
             None => false,
@@ -138,6 +141,12 @@ impl<'a> Matrix<'a> {
             }
         }
         table.u32(self.heavy_at + low * 8 + 4).into()
+    }
+
+    /// The columns of `count` entries from all over the matrix.
+    pub fn sample_columns(&self, count: u64) -> impl Iterator<Item = Id> {
+        (0..count.min(self.entries))
+            .map(move |nth| self.values.id((nth * 2 + 1) * self.entries / (count * 2)))
     }
 
     /// Each call of the result appends the next non-empty rows, up to a limit.

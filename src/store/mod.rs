@@ -24,9 +24,9 @@ pub mod write;
 
 pub use bitmat::{BitMat, Dimension};
 pub use data::Data;
-pub use dictionary::Dictionary;
+pub use dictionary::{Dictionary, Located};
 pub use error::StoreError;
-pub use id::{GraphKey, Id, SliceId};
+pub use id::{GraphKey, Id, SliceId, retain_ids};
 pub use index::{Index, MergedGraph, Slice};
 pub use mask::{Mask, MaskBuilder, unfold};
 pub use matrix::Matrix;

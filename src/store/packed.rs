@@ -65,6 +65,21 @@ impl<'a> Packed<'a> {
         Id(self.get(index) as u32)
     }
 
+    /// Starts to fetch the header of the block that holds `index`.
+    #[inline(always)]
+    pub fn prefetch_header(&self, index: u64) {
+        self.bytes.prefetch(self.headers.wrapping_add(index / BLOCK * HEADER) + HEADER / 2);
+    }
+
+    /// Reads that header, and starts to fetch the number.
+    #[inline(always)]
+    pub fn prefetch(&self, index: u64) {
+        let header = self.bytes.u64(self.headers.wrapping_add(index / BLOCK * HEADER));
+        let at = (header << 8 >> 16) + index % BLOCK * (header & 0xff) / 8;
+        self.bytes.prefetch(at.wrapping_sub(16));
+        self.bytes.prefetch(at + 8);
+    }
+
     /// The numbers at `index` and `index + 1`.
     #[inline(always)]
     pub fn pair(&self, index: u64) -> (u64, u64) {

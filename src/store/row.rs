@@ -4,7 +4,7 @@
 //! one search serves both.
 
 use super::packed::Packed;
-use super::{Id, Mask};
+use super::{Id, Mask, retain_ids};
 
 #[derive(Clone, Copy)]
 pub struct Row<'a> {
@@ -48,8 +48,9 @@ impl<'a> Row<'a> {
 
     #[inline(always)]
     pub fn contains(&self, id: Id) -> bool {
-        if self.entries() == 1 {
-            return self.first() == id;
+        if self.entries() <= 2 {
+            let (first, last) = (self.first(), self.last());
+            return (id == first) | (id == last) | (self.runs & (first < id) & (id < last));
         }
         self.cursor().seek(id) == Some(id)
     }
@@ -59,22 +60,30 @@ impl<'a> Row<'a> {
         Cursor { rest: *self, from: Id(0) }
     }
 
+    /// The part of it that holds its bits from `first` to `last`, and perhaps the rest of their runs.
+    #[inline(always)]
+    pub fn between(&self, first: Id, last: Id) -> Row<'a> {
+        let start = self.values.lower_bound(self.start, self.end, first);
+        let end = self.values.lower_bound(start, self.end, last.next());
+        let in_run = |at: u64| u64::from(self.runs) & (at - self.start);
+        Row { start: start - in_run(start), end: self.end.min(end + in_run(end)), ..*self }
+    }
+
     /// Drops the ids that this row lacks from an ascending list.
     #[inline(always)]
     pub fn retain(&self, ids: &mut Vec<Id>, scratch: &mut Vec<Id>) {
-        if self.entries() > (ids.len() as u64 * 4).min(4096) {
-            let mut cursor = self.cursor();
-            let mut next = None;
-            ids.retain(|&id| {
-                if next.is_none_or(|next| next < Some(id)) {
-                    next = Some(cursor.seek(id).or(Some(Id(u32::MAX))));
-                }
-                next == Some(Some(id))
-            });
-            return;
+        let (Some(&first), Some(&last)) = (ids.first(), ids.last()) else { return };
+        let row = if self.entries() > 32 { self.between(first, last) } else { *self };
+        if row.entries() > (ids.len() as u64 * 16).min(1 << 14) {
+            let mut cursor = row.cursor();
+            return retain_ids(
+                ids,
+                #[inline(always)]
+                |id| cursor.seek(id) == Some(id),
+            );
         }
         scratch.clear();
-        self.values.read(self.start, self.end, scratch);
+        self.values.read(row.start, row.end, scratch);
         let (mut at, mut own, mut kept) = (0, 0, 0);
         while let (Some(&id), Some(&entry)) = (ids.get(at), scratch.get(own)) {
             // Written without branches: which way a merge goes cannot be predicted.

@@ -91,10 +91,12 @@ impl<'a> RowSet<'a> {
         }
     }
 
+    #[inline(always)]
     fn listed(&self, rank: u32) -> Id {
         Id(self.bytes.u32(self.at + u64::from(rank) * 4))
     }
 
+    #[inline(always)]
     fn sparse_rank(&self, id: Id) -> Option<Rank> {
         let (mut low, mut high) = (0, self.extent.len);
         if high > 8 {
@@ -126,7 +128,7 @@ impl<'a> RowSet<'a> {
             for index in from.0 / 64..=last.0 / 64 {
                 super::mask::push_bits(index, self.word(Id(index * 64)).0 & keep, out);
                 keep = u64::MAX;
-                if out.len() >= goal {
+                if out.len() >= goal || self.bytes.damage().is_some() {
                     break;
                 }
             }

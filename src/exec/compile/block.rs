@@ -3,7 +3,7 @@
 use super::Compiler;
 use crate::exec::Flow;
 use crate::exec::context::Slot;
-use crate::exec::order::Move;
+use crate::exec::order::{Move, Problem};
 use crate::exec::pattern::Shape;
 use crate::exec::prune::PrunedGroup;
 use crate::exec::record::JoinMove;
@@ -60,9 +60,11 @@ impl<'a> Compiler<'a> {
             watches_slaves,
             watch,
         };
-        let order = pruned
-            .problem(self.context, &self.scope.bound, &self.scope.maybe, self.scope.rows)
-            .order();
+        let problem =
+            pruned.problem(self.context, &self.scope.bound, &self.scope.maybe, self.scope.rows);
+        let order =
+            Problem { top_by: self.scope.top_by.filter(|_| !self.scope.is_nested), ..problem }
+                .order();
         for var in (&group.vars & &self.scope.bound).iter() {
             self.test_bound(&mut open, var, pruned.narrowed.contains(var));
         }
@@ -233,6 +235,7 @@ impl<'a> Compiler<'a> {
                 domain: domain.map(|domain| domain.2),
                 pins,
                 is_counted: false,
+                pairs: Default::default(),
             },
             patterns,
         )

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use super::context::Slot;
 use super::expr::boolean_key;
 use super::path::Path;
-use super::propagate::{Content, Pruned};
+use super::propagate::{Content, MOST_OPERANDS_TO_ORDER, Pruned};
 use super::step::{
     Count, Effect, Extend, PathStep, Placement, Program, Step, StepId, TableRows, TableStep,
 };
@@ -33,9 +33,15 @@ pub struct Scope {
     is_nested: bool,
     /// More copies of a row than this make no difference to the answer.
     enough: u64,
+    /// The first key of an ORDER BY with a LIMIT, and whether it descends.
+    top_by: Option<(Var, bool)>,
 }
 
 impl Scope {
+    pub fn for_top_rows(self, top_by: Option<(Var, bool)>) -> Scope {
+        Scope { top_by, ..self }
+    }
+
     fn parameter_vars(&self) -> VarSet {
         self.parameters.iter().flat_map(|&(var, copy)| [var, copy.unwrap_or(var)]).collect()
     }
@@ -277,6 +283,9 @@ impl<'a> Compiler<'a> {
             }
             (work, order)
         };
+        if operands.len() > MOST_OPERANDS_TO_ORDER {
+            return operands.iter().collect();
+        }
         let mut starts: Vec<_> = (0..operands.len()).collect();
         starts.sort_by(|&a, &b| operands[a].rows().total_cmp(&operands[b].rows()));
         starts

@@ -1,13 +1,15 @@
 //! Binding one variable, by intersecting the sorted rows that tie it to what is bound.
 
 use super::morsel::CHUNK;
+
 use super::{Worker, after};
 use crate::cpu::accelerated;
 use crate::exec::condition::equals_only_itself;
 use crate::exec::context::Vmap;
+use crate::exec::pair_index::LONG_ROW;
 use crate::exec::step::{Bind, Source, StepId};
 use crate::exec::{Flow, UNBOUND};
-use crate::store::{Id, Row};
+use crate::store::{Id, Row, retain_ids};
 
 /// Where the values to try come from.
 enum Driver<'a> {
@@ -47,6 +49,23 @@ impl<'a> Bind<'a> {
             }
         }
         driver
+    }
+
+    /// The part of the driving row that lies between the ends of all other rows.
+    #[inline(always)]
+    fn overlap(&self, from: usize, row: Row<'a>, vmap: &Vmap) -> Row<'a> {
+        if self.sources.len() < 2 || row.entries() <= 16 {
+            return row;
+        }
+        let (mut first, mut last) = (Id(0), UNBOUND);
+        for (place, source) in self.sources.iter().enumerate() {
+            if place != from
+                && let Some(other) = source.matrix.row(source.key.value(vmap))
+            {
+                (first, last) = (first.max(other.first()), last.min(other.last()));
+            }
+        }
+        row.between(first, last)
     }
 
     /// Drops the values that the mask or a source lacks. `from` is the source that gave them.
@@ -89,7 +108,11 @@ impl Source<'_> {
         match self.matrix.row(key) {
             None => values.clear(),
             Some(row) if row.entries() > values.len() as u64 * 8 && self.prefers_transpose() => {
-                values.retain(|&id| self.transpose.contains(id, key))
+                retain_ids(
+                    values,
+                    #[inline(always)]
+                    |id| self.transpose.contains(id, key),
+                )
             }
             Some(row) => row.retain(values, scratch),
         }
@@ -138,6 +161,7 @@ impl<'a> Worker<'_, 'a> {
         }
         let (len, mut flow) = (self.states[at].values.len(), Ok(()));
         self.spend(len + 1)?;
+
         for nth in 0..len {
             self.vmap[bind.var] = self.states[at].values[nth];
             flow = self.multi_way_join(after(at));
@@ -160,6 +184,18 @@ impl<'a> Worker<'_, 'a> {
     /// Puts the values in the step's state, unless they are many or are to be shared among threads.
     #[inline(always)]
     fn find_values(&mut self, at: StepId, bind: &Bind<'a>) -> bool {
+        if let (Some(index), [a, b, others @ ..]) = (bind.pairs.get(), &bind.sources[..])
+            && !self.can_split(at)
+        {
+            let state = &mut self.states[at];
+            state.values.clear();
+            index.read([a, b].map(|source| source.key.value(&self.vmap)), &mut state.values);
+            others
+                .iter()
+                .for_each(|source| source.retain(&mut state.values, &self.vmap, &mut self.scratch));
+            (state.count, state.is_known) = (state.values.len() as u64, true);
+            return true;
+        }
         let driver = bind.driver(&self.vmap);
         let (Driver::Row(_, _, len) | Driver::Set(len)) = driver else {
             let state = &mut self.states[at];
@@ -167,6 +203,9 @@ impl<'a> Worker<'_, 'a> {
             (state.count, state.is_known) = (0, true);
             return true;
         };
+        if len >= LONG_ROW && bind.sources.len() > 1 {
+            self.note_intersection(at, bind, len);
+        }
         let is_plain = bind.sources.len() + usize::from(bind.mask.is_some()) <= 1;
         if bind.is_counted && is_plain {
             (self.states[at].count, self.states[at].is_known) = (len, true);
@@ -184,7 +223,7 @@ impl<'a> Worker<'_, 'a> {
                 Some(place)
             }
             (Driver::Row(place, row, _), _) => {
-                row.cursor().read(CHUNK, &mut state.values);
+                bind.overlap(place, row, &self.vmap).cursor().read(CHUNK, &mut state.values);
                 Some(place)
             }
             (_, Some(mask)) => {
@@ -202,6 +241,22 @@ impl<'a> Worker<'_, 'a> {
         (state.count, state.is_known) = (state.values.len() as u64, true);
         self.fuel -= len as i64 / 4;
         true
+    }
+
+    #[inline(never)]
+    fn note_intersection(&mut self, at: StepId, bind: &Bind<'a>, len: u64) {
+        let spent = &mut self.states[at].intersected;
+        *spent += len;
+        // Threads share the count, so each adds to it seldom.
+        if let [a, b, ..] = &bind.sources[..]
+            && *spent >= LONG_ROW.pow(3)
+            && a.key.var().is_some()
+            && b.key.var().is_some()
+        {
+            // A failure is kept in the watch, and stops the join at its next tick.
+            let _ =
+                bind.pairs.spend(std::mem::take(spent), self.context, [a, b], bind.mask.as_deref());
+        }
     }
 
     /// The same loop for values that are read a chunk at a time.
@@ -231,6 +286,9 @@ impl<'a> Worker<'_, 'a> {
             if bind.is_counted {
                 count += values.len() as u64;
                 return Ok(());
+            }
+            if this.morsels.is_inside() && !this.program.places[at].is_nested {
+                this.sink.drop_unwanted(bind.var, values);
             }
             values
                 .iter()

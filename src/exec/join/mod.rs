@@ -35,6 +35,8 @@ struct State<'a> {
     is_known: bool,
     values: Vec<Id>,
     count: u64,
+    /// The entries of long rows that it has intersected, and not yet told the other threads of.
+    intersected: u64,
     matches: stats::Matches,
     scratch: Option<Box<Scratch>>,
     cache: Option<Box<probe::Cache<'a>>>,

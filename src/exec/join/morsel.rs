@@ -29,6 +29,10 @@ impl Morsels {
         Morsels { next: 0, drawn: None, is_inside: false, is_first_thread }
     }
 
+    pub fn is_inside(&self) -> bool {
+        self.is_inside
+    }
+
     /// Whether this thread speaks for the step at hand, which all threads run outside morsels.
     pub fn is_own_work(&self) -> bool {
         self.is_inside || self.is_first_thread

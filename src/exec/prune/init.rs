@@ -36,9 +36,12 @@ impl<'a> Pruner<'_, 'a> {
             .filter(|filter| group.can_mask(filter))
             .partition(|filter| self.context.expressions[filter.id].values().is_some());
         listing.into_iter().try_for_each(|filter| self.apply_filter(filter))?;
-        // The join looks up a lone pattern of a slave as fast as it could test a mask.
+        // The join looks up a lone pattern as fast as it could test a mask.
         if !self.context.explains()
-            && (self.pruned.is_empty || (master.is_some() && group.patterns.len() < 2))
+            && (self.pruned.is_empty
+                || (group.patterns.len() < 2
+                    && group.vars.meets(&self.given.bound)
+                    && self.given.entries <= self.lone_size()))
         {
             self.budget = Some(0.0);
             return Ok(());
@@ -57,6 +60,15 @@ impl<'a> Pruner<'_, 'a> {
         testing.into_iter().try_for_each(|filter| self.apply_filter(filter))?;
         self.log.end_init();
         Ok(())
+    }
+
+    /// Four times the triples of a group's only pattern: with fewer entries, few terms are met twice.
+    fn lone_size(&self) -> f64 {
+        self.pruned
+            .group
+            .patterns
+            .first()
+            .map_or(f64::INFINITY, |&pattern| self.context.patterns[pattern].size as f64 * 4.0)
     }
 
     /// Active pruning: the pattern at `place` narrows the masks of its join variables.

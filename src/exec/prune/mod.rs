@@ -327,8 +327,17 @@ impl<'a> PrunedGroup<'a> {
         entries: f64,
     ) -> Problem<'p, 'a> {
         let (patterns, filters) = (self.patterns.clone(), self.filters.clone());
+        let slaves = self
+            .group
+            .slaves
+            .iter()
+            .flat_map(|slave| &slave.patterns)
+            .map(|&pattern| &context.patterns[pattern].vars)
+            .collect();
         Problem {
             context,
+            slaves,
+            top_by: None,
             vars: &self.group.vars,
             patterns,
             filters,
