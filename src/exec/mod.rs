@@ -29,6 +29,8 @@ mod prune;
 pub mod record;
 mod relation;
 mod row_set;
+mod shortcut;
+mod slices;
 mod sort;
 mod step;
 mod table;

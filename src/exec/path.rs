@@ -5,11 +5,11 @@ use foldhash::HashSet;
 use spargebra::algebra::PropertyPathExpression as Expression;
 
 use super::context::Slot;
-use super::pattern::{DIMENSIONS, Slices};
+use super::slices::Slices;
 use super::table::Table;
 use super::{Context, Flow};
 use crate::plan::{PathPattern, Var};
-use crate::store::{BitMat, Dimension, Id, Mask, MaskBuilder, Slice, key};
+use crate::store::{BitMat, DIMENSIONS, Dimension, Id, Mask, MaskBuilder, Slice, key};
 
 pub struct Path<'a> {
     context: &'a Context<'a>,

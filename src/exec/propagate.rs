@@ -33,7 +33,7 @@ pub struct Pruned<'a> {
 
 pub enum Content<'a> {
     Children,
-    Block(PrunedGroup<'a>),
+    Block(Box<PrunedGroup<'a>>),
     /// Its rows are known already.
     Table(Arc<Table<'a>>),
 }
@@ -110,7 +110,7 @@ impl<'a> Propagator<'a> {
                 pruned.masks = group.masks.clone();
                 pruned.is_empty = group.is_empty;
                 pruned.parts = self.parts_of(&group, given);
-                pruned.content = Content::Block(group);
+                pruned.content = Content::Block(Box::new(group));
             }
             Op::Join(operands) => self.join(&mut pruned, operands, given)?,
             Op::Union(branches) => {

@@ -10,7 +10,7 @@ use super::condition::Compiled;
 use super::context::Slot;
 use super::pair_index::LazyPairIndex;
 use super::path::Path;
-use super::pattern::Slices;
+use super::slices::Slices;
 use super::table::IndexedTable;
 use crate::plan::{IdVec, OpId, SupernodeId, Var};
 use crate::store::{Id, Mask, Matrix};

@@ -3,7 +3,7 @@
 
 use super::condition::Scratch;
 use super::context::{Slot, Vmap};
-use super::pattern::Slices;
+use super::slices::Slices;
 use super::{Context, Flow, Relation, Stop, UNBOUND};
 use crate::plan::{Expr, ExprId, Node, Op, PatternId, PeerGroup, SupernodeId, Var, VarSet};
 use crate::store::{Dimension, Id};

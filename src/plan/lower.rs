@@ -7,20 +7,15 @@ use std::collections::BTreeMap;
 
 use foldhash::{HashMap, HashMapExt};
 use oxrdf::{Term, Variable};
-use spargebra::algebra::{
-    AggregateExpression, AggregateFunction, Expression, GraphPattern, OrderExpression,
-};
+use spargebra::algebra::{Expression, GraphPattern};
 use spargebra::term::{GroundTerm, NamedNodePattern, TermPattern};
 
 use super::query::VarInfo;
-use super::{
-    Aggregate, Block, ConstantId, Form, GraphPlace, Group, Node, Op, Options, Place, Select,
-    Symbols, TemplateTerm, TriplePattern, Var,
-};
+use super::{Block, ConstantId, GraphPlace, Node, Op, Options, Place, Symbols, TriplePattern, Var};
 
 pub struct Lowerer {
     pub symbols: Symbols,
-    options: Options,
+    pub options: Options,
     constant_ids: HashMap<Term, ConstantId>,
     blank_nodes: HashMap<String, Var>,
     unnamed: usize,
@@ -62,89 +57,13 @@ impl Lowerer {
         self.symbols
     }
 
-    pub fn query(&mut self, query: &spargebra::Query) -> (Form, Node) {
-        use spargebra::Query::{Ask, Construct, Describe, Select};
-        let (Select { pattern, .. }
-        | Construct { pattern, .. }
-        | Describe { pattern, .. }
-        | Ask { pattern, .. }) = query;
-        let mut select = self.select(pattern, false);
-        let form = match query {
-            Select { .. } => {
-                if self.options.count_only && !select.distinct {
-                    select.columns.clear();
-                    select.order.clear();
-                }
-                Form::Select
-            }
-            Describe { .. } => Form::Describe,
-            Ask { .. } => {
-                select.columns.clear();
-                select.order.clear();
-                select.limit = Some(select.limit.map_or(1, |limit| limit.min(1)));
-                Form::Ask
-            }
-            Construct { template, .. } => {
-                select.columns.clear();
-                Form::Construct(self.template(template, &mut select.columns))
-            }
-        };
-        (form, Node::new(Op::Select(Box::new(select))))
-    }
-
-    pub fn solutions_behind(&mut self, root: Node, row: &[Option<Term>]) -> Node {
-        let Op::Select(select) = root.op else { return root };
-        let Select { input, mut columns, .. } = *select;
-        let known = columns.iter().zip(row).filter(|(var, _)| input.certain.contains(**var));
-        let (vars, cells) =
-            known.map(|(&var, term)| (var, term.clone().map(|term| self.constant(term)))).unzip();
-        let selected: super::VarSet = columns.iter().copied().collect();
-        columns.extend((&input.possible - &selected).iter());
-        let input =
-            Node::new(Op::Join(vec![input, Node::new(Op::Values { vars, rows: vec![cells] })]));
-        Node::new(Op::Select(Box::new(Select {
-            input,
-            order: Vec::new(),
-            columns,
-            distinct: false,
-            offset: 0,
-            limit: None,
-        })))
-    }
-
-    fn template(
-        &mut self,
-        template: &[spargebra::term::TriplePattern],
-        columns: &mut Vec<Var>,
-    ) -> Vec<[TemplateTerm; 3]> {
-        fn position<T: PartialEq>(list: &mut Vec<T>, item: T) -> usize {
-            list.iter().position(|other| *other == item).unwrap_or_else(|| {
-                list.push(item);
-                list.len() - 1
-            })
-        }
-        let mut blanks = Vec::new();
-        let mut term = |term: TermPattern| match term {
-            TermPattern::BlankNode(node) => TemplateTerm::Blank(position(&mut blanks, node)),
-            _ => match self.place(&term) {
-                Place::Var(var) => TemplateTerm::Column(position(columns, var)),
-                Place::Constant(constant) => TemplateTerm::Constant(constant),
-            },
-        };
-        template
-            .iter()
-            .cloned()
-            .map(|triple| [triple.subject, triple.predicate.into(), triple.object].map(&mut term))
-            .collect()
-    }
-
     /// A new variable that the query does not name.
     pub fn unnamed(&mut self, kind: &str) -> Var {
         self.unnamed += 1;
         self.symbols.vars.push(VarInfo { name: format!("_{kind}{}", self.unnamed), named: false })
     }
 
-    fn var(&mut self, variable: &Variable) -> Var {
+    pub fn var(&mut self, variable: &Variable) -> Var {
         if let Some(&var) = self.names.get(variable.as_str()) {
             return var;
         }
@@ -167,7 +86,7 @@ impl Lowerer {
             .or_insert_with_key(|term| self.symbols.constants.push(term.clone()))
     }
 
-    fn place(&mut self, term: &TermPattern) -> Place {
+    pub fn place(&mut self, term: &TermPattern) -> Place {
         match term {
             TermPattern::Variable(variable) => Place::Var(self.var(variable)),
             TermPattern::NamedNode(node) => Place::Constant(self.constant(node.clone().into())),
@@ -296,7 +215,7 @@ impl Lowerer {
         }
     }
 
-    fn extend(&mut self, inner: Node, var: Var, expression: &Expression) -> Node {
+    pub fn extend(&mut self, inner: Node, var: Var, expression: &Expression) -> Node {
         let constant = match expression {
             Expression::NamedNode(node) => self.constant(node.clone().into()),
             Expression::Literal(literal) => self.constant(literal.clone().into()),
@@ -310,15 +229,6 @@ impl Lowerer {
         Node::new(Op::Join(vec![inner, values]))
     }
 
-    /// A variable that holds the value of `expression` in the rows of the node that is returned.
-    fn computed(&mut self, input: Node, expression: &Expression) -> (Node, Var) {
-        if let Expression::Variable(variable) = expression {
-            return (input, self.var(variable));
-        }
-        let var = self.unnamed("v");
-        (self.extend(input, var, expression), var)
-    }
-
     fn in_graph(&mut self, name: &NamedNodePattern, inner: &GraphPattern) -> Op {
         let name = self.place(&name.clone().into());
         let active = if name.var().is_some() { Place::Var(self.unnamed("g")) } else { name };
@@ -326,82 +236,5 @@ impl Lowerer {
         let inner = Box::new(self.pattern(inner));
         self.graph = outer;
         Op::Graph { name, active, inner }
-    }
-
-    fn group(
-        &mut self,
-        inner: &GraphPattern,
-        keys: &[Variable],
-        aggregates: &[(Variable, AggregateExpression)],
-    ) -> Op {
-        let mut input = self.pattern(inner);
-        let mut lowered = Vec::new();
-        for (result, aggregate) in aggregates {
-            let mut arguments = Vec::new();
-            let (function, distinct) = match aggregate {
-                AggregateExpression::CountSolutions { distinct } => {
-                    if *distinct {
-                        inner.on_in_scope_variable(|variable| arguments.push(self.var(variable)));
-                        arguments.sort_unstable();
-                        arguments.dedup();
-                    }
-                    (None, *distinct)
-                }
-                AggregateExpression::FunctionCall { name, expr, distinct } => {
-                    let argument;
-                    (input, argument) = self.computed(input, expr);
-                    // As COUNT(*), the variable need not be bound row by row.
-                    if *name == AggregateFunction::Count
-                        && !distinct
-                        && input.certain.contains(argument)
-                    {
-                        (None, false)
-                    } else {
-                        arguments.push(argument);
-                        (Some(name.clone()), *distinct)
-                    }
-                }
-            };
-            lowered.push(Aggregate { result: self.var(result), function, distinct, arguments });
-        }
-        let keys = keys.iter().map(|key| self.var(key)).collect();
-        Op::Group(Box::new(Group { input, keys, aggregates: lowered }))
-    }
-
-    /// The solution modifiers at the top of `pattern`, in the one order that the grammar allows.
-    fn select(&mut self, mut pattern: &GraphPattern, nested: bool) -> Select {
-        let (mut offset, mut limit, mut distinct, mut columns, mut keys) =
-            (0, None, false, Vec::new(), &[][..]);
-        if let GraphPattern::Slice { inner, start, length } = pattern {
-            (pattern, offset, limit) = (inner, *start as u64, length.map(|length| length as u64));
-        }
-        if let GraphPattern::Distinct { inner } | GraphPattern::Reduced { inner } = pattern {
-            (distinct, pattern) = (matches!(pattern, GraphPattern::Distinct { .. }), inner);
-        }
-        let mut names = BTreeMap::new();
-        if let GraphPattern::Project { inner, variables } = pattern {
-            pattern = inner;
-            columns = variables.iter().map(|variable| self.var(variable)).collect();
-            names.extend(
-                variables
-                    .iter()
-                    .map(|variable| variable.as_str().to_owned())
-                    .zip(columns.iter().copied()),
-            );
-        }
-        if let GraphPattern::OrderBy { inner, expression } = pattern {
-            (pattern, keys) = (inner, expression);
-        }
-        let lower = |this: &mut Self| {
-            let (mut input, mut order) = (this.pattern(pattern), Vec::new());
-            for key in keys {
-                let (OrderExpression::Asc(expression) | OrderExpression::Desc(expression)) = key;
-                let var;
-                (input, var) = this.computed(input, expression);
-                order.push((var, matches!(key, OrderExpression::Desc(_))));
-            }
-            Select { input, order, columns, distinct, offset, limit }
-        };
-        if nested { self.scoped(names, lower) } else { lower(self) }
     }
 }

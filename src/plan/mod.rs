@@ -15,6 +15,7 @@ mod lower;
 mod node;
 mod path;
 mod query;
+mod select;
 mod usage;
 mod var_set;
 pub mod well_designed;

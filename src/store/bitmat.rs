@@ -15,6 +15,8 @@ pub enum Dimension {
     Object,
 }
 
+pub const DIMENSIONS: [Dimension; 2] = [Dimension::Subject, Dimension::Object];
+
 impl Dimension {
     pub fn other(self) -> Dimension {
         match self {
@@ -50,7 +52,11 @@ impl<'a> BitMat<'a> {
         crew: Crew<'_>,
     ) -> Mask {
         let (matrix, transpose) = (self.by(retain), self.by(retain.other()));
-        let Some(other) = other else {
+        let drops_none = |other: &Mask| {
+            other.len() >= transpose.row_count()
+                && transpose.rows(Some(other)).len() == transpose.row_count()
+        };
+        let Some(other) = other.filter(|other| other.len() == 1 || !drops_none(other)) else {
             return matrix.rows(own);
         };
         if scan_cost(matrix, own) <= scan_cost(transpose, Some(other)) {

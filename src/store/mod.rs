@@ -22,7 +22,7 @@ mod row_set;
 mod tests;
 pub mod write;
 
-pub use bitmat::{BitMat, Dimension};
+pub use bitmat::{BitMat, DIMENSIONS, Dimension};
 pub use data::Data;
 pub use dictionary::{Dictionary, Located};
 pub use error::StoreError;

@@ -4,9 +4,9 @@ use super::morsel::CHUNK;
 
 use super::{Worker, after};
 use crate::cpu::accelerated;
-use crate::exec::condition::equals_only_itself;
 use crate::exec::context::Vmap;
 use crate::exec::pair_index::LONG_ROW;
+use crate::exec::shortcut::equals_only_itself;
 use crate::exec::step::{Bind, Source, StepId};
 use crate::exec::{Flow, UNBOUND};
 use crate::store::{Id, Row, retain_ids};

@@ -11,7 +11,7 @@ use crate::exec::step::{PathStep, StepId, TableRows, TableStep};
 use crate::exec::table::{IndexedTable, Table};
 use crate::exec::{Flow, UNBOUND};
 use crate::plan::{Var, VarSet};
-use crate::store::{Dimension, Id, Mask};
+use crate::store::{DIMENSIONS, Id, Mask};
 
 /// What such a step worked out last.
 #[derive(Default)]
@@ -114,7 +114,7 @@ impl<'a> Worker<'_, 'a> {
             let known =
                 constant.or_else(|| path.ends.iter().position(|&end| this.known(end).is_some()));
             let from = known.unwrap_or(usize::from(size(1) < size(0)));
-            let dimension = [Dimension::Subject, Dimension::Object][from];
+            let dimension = DIMENSIONS[from];
             let starts = match (known, &step.masks[from]) {
                 (Some(_), _) => {
                     Arc::new(Mask::from_sorted(this.known(path.ends[from]).into_iter().collect()))

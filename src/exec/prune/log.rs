@@ -122,14 +122,25 @@ impl<'a> Log<'a> {
     }
 
     /// Counts what pruning left. Gives a pattern that has no triple, if that is news.
-    pub fn count_after(&mut self, masks: &Masks, is_empty: bool) -> Flow<Option<PatternId>> {
+    pub fn count_after(
+        &mut self,
+        masks: &Masks,
+        stale: &[VarSet],
+        is_empty: bool,
+    ) -> Flow<Option<PatternId>> {
         if is_empty || !self.context.explains() {
             return Ok(None);
         }
-        for &pattern in
-            self.group.patterns.iter().filter(|_| self.context.settings.detail == Detail::Counts)
-        {
-            self.context.record().patterns[pattern].after = self.count(pattern, masks)?;
+        for (&pattern, stale) in self.group.patterns.iter().zip(stale) {
+            let known = self.context.patterns[pattern].count_from_fold(masks, stale);
+            if self.context.settings.detail == Detail::Counts {
+                let after = known.map_or_else(|| self.count(pattern, masks), Ok)?;
+                self.context.record().patterns[pattern].after = after;
+            }
+            debug_assert!(
+                known.is_none_or(|known| known == self.context.record().patterns[pattern].after)
+                    || self.context.data.is_damaged()
+            );
         }
         let record = self.context.record();
         Ok(self.group.patterns.iter().copied().find(|&pattern| record.patterns[pattern].after == 0))

@@ -291,7 +291,9 @@ impl<'p, 'a> Pruner<'p, 'a> {
         if is_absolute_master && self.context.settings.prune && !self.pruned.is_empty {
             self.fold_for_operators()?;
         }
-        if let Some(pattern) = self.log.count_after(&self.pruned.masks, self.pruned.is_empty)? {
+        if let Some(pattern) =
+            self.log.count_after(&self.pruned.masks, &self.stale, self.pruned.is_empty)?
+        {
             self.set_empty(Emptied::SemiJoin(pattern, None));
         }
         if self.pruned.is_empty {
