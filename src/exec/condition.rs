@@ -18,6 +18,8 @@ pub struct Compiled {
     pub expression: Expression,
     inputs: Vec<Var>,
     deterministic: bool,
+    /// About how many steps of a join one evaluation is worth.
+    pub cost: usize,
     /// The variable that is the whole expression.
     pub alias: Option<Var>,
     /// What the expression asks, if that is a question about ids, and whether it is negated.
@@ -65,6 +67,7 @@ impl Compiled {
             expression: Expression::compile(&info.source, &input, constants),
             inputs: info.inputs.iter().map(|(_, var)| *var).collect(),
             deterministic: info.deterministic,
+            cost: 4 + info.size,
             alias: finder.var(&info.source),
             shortcut: finder.shortcut(source)?.map(|shortcut| (shortcut, negated)),
         })

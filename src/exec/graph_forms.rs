@@ -10,7 +10,7 @@ use super::slices::Slices;
 use super::terms::transient_id;
 use super::watch::Reservation;
 use super::{Context, Flow, Relation, TermView, UNBOUND};
-use crate::plan::{Form, TemplateTerm, Var};
+use crate::plan::{Form, Op, TemplateTerm, Var};
 use crate::store::key::{self, Kind};
 use crate::store::{Dimension, Id};
 
@@ -24,8 +24,23 @@ pub fn triples<'a>(
         RowSet::new(if matches!(context.plan.form, Form::Describe) { 1 } else { 3 }),
         context.watch.reserve("DESCRIBE"),
     );
-    let mut graph =
-        Graph { context, consumer, batch: Batch::default(), seen, memory, solutions: 0 };
+    // The rows of plain patterns differ, and so do their triples if one triple holds the whole row.
+    let (select, is_one) = (
+        context.plan.select(),
+        matches!(&context.plan.form, Form::Construct(template) if template.len() == 1),
+    );
+    let is_whole = matches!(select.input.op, Op::Block(_))
+        && select.input.possible.is_subset(&select.columns.iter().copied().collect());
+    let can_repeat = !(is_one && is_whole);
+    let mut graph = Graph {
+        context,
+        consumer,
+        batch: Batch::default(),
+        seen,
+        memory,
+        solutions: 0,
+        can_repeat,
+    };
     relation.batches(&mut |batch| {
         for (row, weight) in batch.rows() {
             match &context.plan.form {
@@ -49,6 +64,7 @@ struct Graph<'g, 'c> {
     seen: RowSet,
     memory: Reservation<'g>,
     solutions: u64,
+    can_repeat: bool,
 }
 
 impl Graph<'_, '_> {
@@ -89,7 +105,9 @@ impl Graph<'_, '_> {
         // Equal rows give equal triples, except where each has blank nodes of its own.
         for _ in 0..if template.iter().flatten().any(is_blank) { weight } else { 1 } {
             self.solutions += 1;
-            self.context.watch.check()?;
+            if self.solutions.is_multiple_of(1024) {
+                self.context.watch.check()?;
+            }
             for pattern in template {
                 let mut fresh = Vec::new();
                 let mut triple = [UNBOUND; 3];
@@ -111,7 +129,7 @@ impl Graph<'_, '_> {
                 let is_legal = matches!(subject, Some(Kind::Iri | Kind::Blank))
                     && predicate == Some(Kind::Iri)
                     && object.is_some();
-                if is_legal && (!fresh.is_empty() || self.is_new(&triple)) {
+                if is_legal && (!self.can_repeat || !fresh.is_empty() || self.is_new(&triple)) {
                     self.push(triple, terms)?;
                 }
             }

@@ -6,7 +6,7 @@ use spargebra::algebra::AggregateFunction;
 use super::batch::{BATCH_ROWS, Batch};
 use super::expr::{Accumulator, integer_key};
 use super::ordered::{Chunk, Consumer};
-use super::row_set::RowSet;
+use super::row_set::{RowSet, Seen};
 use super::watch::Reservation;
 use super::{Context, Flow, QueryError, UNBOUND};
 use crate::plan::{Aggregate, Group, Var};
@@ -17,8 +17,8 @@ struct Column<'g> {
     aggregate: &'g Aggregate,
     /// Where its arguments are in an incoming row.
     arguments: std::ops::Range<usize>,
-    /// Under DISTINCT, each group's number with each value that it has had.
-    seen: Option<RowSet>,
+    /// Under DISTINCT, each value so far; with its group's number, if there are keys.
+    seen: Option<Seen>,
     counts: Vec<u64>,
     accumulators: Vec<Accumulator>,
 }
@@ -66,7 +66,7 @@ impl Column<'_> {
     }
 
     fn bytes(&self) -> usize {
-        self.seen.as_ref().map_or(0, RowSet::bytes)
+        self.seen.as_ref().map_or(0, Seen::bytes)
             + self.counts.capacity() * 8
             + self.accumulators.capacity() * size_of::<Accumulator>()
     }
@@ -78,7 +78,9 @@ impl<'g> Grouper<'g> {
         let column = |aggregate: &'g Aggregate| {
             let width = aggregate.arguments.len();
             end += width;
-            let seen = aggregate.distinct.then(|| RowSet::new(width + 1));
+            let seen = aggregate
+                .distinct
+                .then(|| Seen::new(width + keys.min(1), context.terms.dictionary.end()));
             Column {
                 aggregate,
                 arguments: end - width..end,
@@ -123,9 +125,9 @@ impl<'g> Grouper<'g> {
                 let (arguments, mut times) = (&row[column.arguments.clone()], weight);
                 if let Some(seen) = &mut column.seen {
                     ids.clear();
-                    ids.push(Id(group as u32));
+                    ids.extend((self.keys > 0).then_some(Id(group as u32)));
                     lasting(arguments, &mut ids)?;
-                    times = seen.insert(&ids).1.into();
+                    times = seen.insert(&ids).into();
                 }
                 if let Some(accumulator) = column.accumulators.get_mut(group).filter(|_| times > 0)
                 {

@@ -155,6 +155,19 @@ impl<'a> Search<'a> {
         Ok(Mask::from_unsorted(reached))
     }
 
+    /// Whether the path leads from `start` to `goal`. It stops as soon as it does.
+    pub fn links(&self, start: Id, from: Dimension, goal: Id) -> Flow<bool> {
+        let mut reached = Vec::new();
+        match &self.route {
+            Route::Repeat { may_stay: true, .. } if start == goal => return Ok(true),
+            Route::Repeat { route, may_go_on: true, .. } => {
+                self.closure(route, &[start], from, Some(goal), &mut reached)?
+            }
+            route => self.walk(route, &[start], from, &mut reached)?,
+        }
+        Ok(reached.contains(&goal))
+    }
+
     /// Appends the nodes that `route` leads to from any of `nodes`, some perhaps twice.
     fn walk(&self, route: &Route<'a>, nodes: &[Id], from: Dimension, out: &mut Vec<Id>) -> Flow {
         match route {
@@ -184,12 +197,19 @@ impl<'a> Search<'a> {
                 self.walk(&routes[from.other() as usize], &middle, from, out)?;
             }
             Route::Alternative(routes) => {
-                routes.iter().try_for_each(|route| self.walk(route, nodes, from, out))?
+                let start = out.len();
+                routes.iter().try_for_each(|route| self.walk(route, nodes, from, out))?;
+                // Many alternatives can lead to the same nodes.
+                if out.len() - start > 4096 {
+                    let found = Mask::from_unsorted(out.split_off(start));
+                    out.extend(found.iter());
+                    self.context.watch.check()?;
+                }
             }
             Route::Repeat { route, may_stay, may_go_on } => {
                 out.extend(nodes.iter().filter(|_| *may_stay));
                 if *may_go_on {
-                    self.closure(route, nodes, from, out)?
+                    self.closure(route, nodes, from, None, out)?
                 } else {
                     self.walk(route, nodes, from, out)?
                 }
@@ -198,15 +218,23 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// Breadth first: appends each node that one or more rounds of `route` lead to, once.
-    fn closure(&self, route: &Route<'a>, nodes: &[Id], from: Dimension, out: &mut Vec<Id>) -> Flow {
+    /// Breadth first: appends each node that one or more rounds of `route` lead to, once, or
+    /// only until it meets `goal`.
+    fn closure(
+        &self,
+        route: &Route<'a>,
+        nodes: &[Id],
+        from: Dimension,
+        goal: Option<Id>,
+        out: &mut Vec<Id>,
+    ) -> Flow {
         let (mut seen, mut found, mut memory) = (HashSet::default(), Vec::new(), None);
         let mut next = out.len();
         self.walk(route, nodes, from, &mut found)?;
         for round in 1u64.. {
             out.extend(found.drain(..).filter(|&node| seen.insert(node)));
             let frontier = &out[next..out.len().min(next + 1024)];
-            if frontier.is_empty() {
+            if frontier.is_empty() || goal.is_some_and(|goal| seen.contains(&goal)) {
                 break;
             }
             if frontier.len() > 64

@@ -129,9 +129,19 @@ impl<'a> Propagator<'a> {
                     self.prune(right, &given.and(&pruned.children[0]).only(&left.certain))?;
                 pruned.children.push(right);
             }
-            Op::Filter { inner, .. } | Op::Extend { inner, .. } => {
-                self.first_operand(&mut pruned, inner, given)?
+            Op::Filter { inner, conditions } => {
+                let mut given = given.clone();
+                let lists = conditions
+                    .iter()
+                    .filter_map(|condition| self.context.expressions[condition.id].values());
+                for (var, values) in lists
+                    .filter(|(var, _)| self.context.settings.prune && inner.certain.contains(*var))
+                {
+                    given.masks.unfold(var, values.clone());
+                }
+                self.first_operand(&mut pruned, inner, &given)?;
             }
+            Op::Extend { inner, .. } => self.first_operand(&mut pruned, inner, given)?,
             Op::Graph { name, active, inner } => {
                 let exists = self
                     .context

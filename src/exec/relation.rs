@@ -8,7 +8,7 @@ use super::group::{self, Grouper};
 use super::ordered::{self, Chunk, Consumer, Encoder};
 use super::propagate::{Propagator, Pruned};
 use super::prune::Given;
-use super::row_set::RowSet;
+use super::row_set::Seen;
 use super::sort::{Cutoff, Sorter, Worst};
 use super::step::Program;
 use super::table::Table;
@@ -231,13 +231,15 @@ impl<'a> Relation<'a> {
         source(&mut |batch| {
             let (terms, seen) = (
                 batch.terms(self.context),
-                seen.get_or_insert_with(|| RowSet::new(batch.row(0).len())),
+                seen.get_or_insert_with(|| {
+                    Seen::new(batch.row(0).len(), self.context.terms.dictionary.end())
+                }),
             );
             fresh.clear();
             for (row, _) in batch.rows() {
                 ids.clear();
                 row.iter().try_for_each(|&id| terms.lasting(id).map(|id| ids.push(id)))?;
-                if seen.insert(&ids).1 {
+                if seen.insert(&ids) {
                     fresh.push(ids.iter().copied(), terms, 1);
                 }
             }

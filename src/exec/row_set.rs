@@ -69,3 +69,40 @@ impl RowSet {
         }
     }
 }
+
+/// The rows that have come so far. Many rows of one stored id each are kept as a bitset.
+pub struct Seen {
+    rows: RowSet,
+    bits: Vec<u64>,
+    /// How many terms the store has.
+    terms: usize,
+}
+
+impl Seen {
+    pub fn new(width: usize, terms: Id) -> Self {
+        Seen { rows: RowSet::new(width), bits: Vec::new(), terms: terms.0 as usize }
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.rows.bytes() + self.bits.len() * 8
+    }
+
+    /// Whether the row is new.
+    #[inline]
+    pub fn insert(&mut self, row: &[Id]) -> bool {
+        if let [id] = *row
+            && (id.0 as usize) < self.terms
+        {
+            if self.bits.is_empty() && self.rows.len() > self.terms / 128 {
+                self.bits = vec![0; self.terms.div_ceil(64)];
+                for held in self.rows.cells.iter().filter(|held| (held.0 as usize) < self.terms) {
+                    self.bits[held.0 as usize / 64] |= 1 << (held.0 % 64);
+                }
+            }
+            if let Some(word) = self.bits.get_mut(id.0 as usize / 64) {
+                return std::mem::replace(word, *word | 1 << (id.0 % 64)) != *word;
+            }
+        }
+        self.rows.insert(row).1
+    }
+}

@@ -40,12 +40,8 @@ pub enum Step<'a> {
     Match(Box<Match<'a>>),
     Path(Box<PathStep<'a>>),
     Table(Box<TableStep<'a>>),
-    /// Binds `active` to each named graph, or only to the value of `name` if it has one.
-    Graphs {
-        active: Var,
-        name: Var,
-        all: Mask,
-    },
+
+    Graphs(Box<Graphs>),
     Filter(&'a Compiled),
     Extend(Extend<'a>),
     /// Starts a new solution for BNODE.
@@ -77,6 +73,11 @@ pub enum Step<'a> {
     Unify {
         to: Var,
         from: Var,
+    },
+    /// Gives `to` the value of `from`, if a filter to come will refuse any other.
+    Pin {
+        to: Var,
+        from: Pin,
     },
     Fail,
     Emit,
@@ -132,6 +133,15 @@ pub struct Match<'a> {
     pub graphs: Option<Arc<Mask>>,
     /// For the subject and the object, whether its values may be counted in place of bound.
     pub is_counted: [bool; 2],
+}
+
+/// Binds `active` to each named graph, or only to the value of `name` if it has one.
+pub struct Graphs {
+    pub active: Var,
+    pub name: Var,
+    pub all: Mask,
+    /// Bound variables whose values a graph must hold to give a row.
+    pub anchors: Vec<Var>,
 }
 
 pub struct PathStep<'a> {

@@ -26,12 +26,16 @@ pub fn describe(names: Names<'_>, record: &Record, block: &Block) -> report::Blo
         };
         GosnEdge { from: edge.from.to_string(), to: edge.to.to_string(), kind }
     };
-    let needed = matches!(decision.verdict, Verdict::Needed(..));
-    let mut best_match = BestMatch {
-        needed,
-        reason: reason(names, &decision.verdict, decision.minimal),
-        ..BestMatch::default()
+    let relies_on_pruning =
+        matches!(decision.verdict, Verdict::Acyclic | Verdict::OneSharedVariable);
+    let (needed, reason) = match relies_on_pruning && !pruned {
+        true => (true, "pruning is off, so a slave can match by half".into()),
+        false => (
+            matches!(decision.verdict, Verdict::Needed(..)),
+            reason(names, &decision.verdict, decision.minimal),
+        ),
     };
+    let mut best_match = BestMatch { needed, reason, ..BestMatch::default() };
     let mut filters = Vec::new();
     block.masters.walk(&mut |group| {
         best_match.nullified += record.groups[group.leftmost()].nullified;
@@ -186,7 +190,7 @@ fn step(names: Names<'_>, step: &PruneStep) -> Step {
     let listed = patterns.join(", ");
     let (text, var) = match step.action {
         Action::Given(var) => {
-            (format!("{listed} ⋉ the operators around on {}", names.var(var)), Some(var))
+            (format!("{listed} ⋉ the rest of the query on {}", names.var(var)), Some(var))
         }
         Action::SemiJoin(var, master) => {
             (format!("{listed} ⋉ {master} on {}", names.var(var)), Some(var))

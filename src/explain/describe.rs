@@ -184,17 +184,7 @@ pub fn label(names: Names<'_>, node: &Node) -> (&'static str, String) {
             (name, detail)
         }
         Op::Group(group) => {
-            let aggregate = |aggregate: &Aggregate| {
-                let (function, argument) =
-                    aggregate.function.as_ref().map_or(("COUNT".into(), "*".into()), |function| {
-                        (function.to_string(), vars(&aggregate.arguments))
-                    });
-                Some(format!(
-                    "({function}({}{argument}) AS {})",
-                    if aggregate.distinct { "DISTINCT " } else { "" },
-                    names.var(aggregate.result)
-                ))
-            };
+            let aggregate = |aggregate: &Aggregate| Some(names.var(aggregate.result));
             let keys = (!group.keys.is_empty()).then(|| format!("BY {}", vars(&group.keys)));
             (
                 "Group",
@@ -202,6 +192,11 @@ pub fn label(names: Names<'_>, node: &Node) -> (&'static str, String) {
             )
         }
     }
+}
+
+pub fn short_label(names: Names<'_>, node: &Node) -> String {
+    let (name, detail) = label(names, node);
+    format!("{name} {detail}").trim_end().into()
 }
 
 fn operator(names: Names<'_>, record: &Record, node: &Node, depth: usize) -> Operator {

@@ -1,12 +1,15 @@
 //! Why a query has no row: the pattern or the step that emptied it.
 
-use super::describe::label;
+use super::describe::{label, short_label};
 use super::text::{and_list, strings};
 use super::{Names, near};
 use crate::exec::Detail;
 use crate::exec::record::{Emptied, Record};
+use crate::exec::why::is_in_named_graph;
 use crate::plan::{Block, Form, Node, Op, PatternId, PeerGroup, Place};
 use crate::store::Id;
+
+const MOST_MISSING: usize = 5;
 
 pub fn why(names: Names<'_>, record: &Record) -> Vec<String> {
     let (plan, counted) = (names.context.plan, names.context.settings.detail == Detail::Steps);
@@ -27,6 +30,14 @@ pub fn why(names: Names<'_>, record: &Record) -> Vec<String> {
         );
     } else {
         add_reasons(names, record, &select.input, counted, &mut reasons);
+        // A slip in VALUES, a path or an EXISTS empties no pattern, but is as likely the cause.
+        let missing =
+            names.context.constants.iter().filter(|id| id.0 >= Id::LIMIT).take(MOST_MISSING);
+        for (term, hint) in missing.map(|&id| (names.id(id), near::did_you_mean(names, id))) {
+            if !hint.is_empty() && !reasons.iter().any(|reason| reason.contains(&hint)) {
+                reasons.push(format!("{term} is not in the data{hint}"));
+            }
+        }
     }
     reasons
 }
@@ -108,7 +119,10 @@ fn add_reasons(
             let missing = missing.map(|place| {
                 format!(": {} is not in the data{}", names.place(place), suggestion(names, place))
             });
-            format!("the path `{detail}` leads nowhere{}", missing.unwrap_or_default())
+            format!(
+                "the path `{detail}` links none of the terms that the rest of the query allows{}",
+                missing.unwrap_or_default()
+            )
         }
         _ if operands.first().is_some_and(|first| is_empty(first)) => {
             return add_reasons(names, record, operands[0], counted, reasons);
@@ -118,11 +132,6 @@ fn add_reasons(
         _ => format!("{name} {detail} gives no row"),
     };
     reasons.push(reason);
-}
-
-fn short_label(names: Names<'_>, node: &Node) -> String {
-    let (name, detail) = label(names, node);
-    format!("{name} {detail}").trim_end().into()
 }
 
 /// A block that pruning left triples in, but the join no row.
@@ -136,7 +145,7 @@ fn of_join(names: Names<'_>, record: &Record, block: &Block) -> String {
         (true, _) => format!("each of {patterns} has triples, but no choice of them fits together"),
         (false, true) => format!("{} is not true", and_list(filters)),
         (false, false) => {
-            format!("{patterns} match, but no row of theirs passes {}", and_list(filters))
+            format!("no row of {patterns} passes {}", and_list(filters))
         }
     }
 }
@@ -152,6 +161,9 @@ fn suggestion(names: Names<'_>, place: Place) -> String {
 /// Why pruning left nothing of `group`.
 pub fn emptied(names: Names<'_>, group: &PeerGroup, cause: Emptied) -> String {
     let quoted = |pattern: PatternId| format!("{pattern} `{}`", names.pattern(pattern));
+    let masked = group.filters.iter().filter(|filter| group.can_mask(filter));
+    let under = and_list(masked.map(|filter| format!("FILTER({})", names.expression(filter.id))));
+    let under = if under.is_empty() { under } else { format!(", under {under}") };
     match cause {
         Emptied::Pattern(pattern) => match names.context.symbols.patterns[pattern]
             .places()
@@ -163,6 +175,14 @@ pub fn emptied(names: Names<'_>, group: &PeerGroup, cause: Emptied) -> String {
                 names.place(place),
                 suggestion(names, place)
             ),
+            None if names.context.symbols.patterns[pattern].graph.is_none()
+                && is_in_named_graph(names.context, pattern) =>
+            {
+                format!(
+                    "{} matches only in a named graph: use GRAPH ?g {{ ... }}, or --union-default-graph (.union on)",
+                    quoted(pattern)
+                )
+            }
             None => format!(
                 "{} matches no triple, although each of its terms is in the data",
                 quoted(pattern)
@@ -176,13 +196,13 @@ pub fn emptied(names: Names<'_>, group: &PeerGroup, cause: Emptied) -> String {
                 .filter(|others| !others.is_empty())
                 .unwrap_or_else(|| "the rest of the query".into());
             format!(
-                "{} has none of the values of {} that pruning left to {others}",
+                "{} has none of the values of {} that pruning left to {others}{under}",
                 quoted(pattern),
                 names.var(var)
             )
         }
         Emptied::SemiJoin(pattern, None) => format!(
-            "{} has no triple with the values that the rest of the query allows",
+            "{} has no triple with the values that the rest of the query allows{under}",
             quoted(pattern)
         ),
         Emptied::Filter(filter, var) => {

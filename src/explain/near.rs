@@ -31,6 +31,12 @@ fn terms(data: &Data, missing: &[u8]) -> Vec<Id> {
     } else {
         literal_heads(&dictionary)
     };
+    let as_iri = dictionary
+        .find(&[&[Kind::Iri as u8], parts.text].concat())
+        .filter(|_| parts.kind != Kind::Iri);
+    if let Some(iri) = as_iri {
+        return vec![iri];
+    }
     let reach = NEIGHBOURS / heads.len().max(1) as u32 + 4;
     for head in heads {
         for spelling in spellings(parts.kind, &text) {
@@ -113,6 +119,11 @@ fn vocabulary(data: &Data) -> Vec<Id> {
     ids
 }
 
+/// A number without a fraction of zero.
+fn whole(text: &str) -> &str {
+    text.strip_suffix(".0").unwrap_or(text)
+}
+
 /// How far `found` is from `missing`, if a slip of the hand or memory could explain it.
 fn distance(missing: Parts<'_>, found: Parts<'_>) -> Option<usize> {
     let (a, b) = (str::from_utf8(missing.text).ok()?, str::from_utf8(found.text).ok()?);
@@ -127,15 +138,17 @@ fn distance(missing: Parts<'_>, found: Parts<'_>) -> Option<usize> {
             )
         }
         (Kind::Iri | Kind::Blank, _) | (_, Kind::Iri | Kind::Blank) => return None,
-        _ => {
-            (usize::from(missing.kind != found.kind || missing.qualifier != found.qualifier), a, b)
-        }
+        _ => (
+            usize::from(missing.kind != found.kind || missing.qualifier != found.qualifier),
+            whole(a),
+            whole(b),
+        ),
     };
     // A number that is one digit off is another number, not a slip.
     let allowed = if elsewhere > 1 || missing.kind == Kind::Typed {
         0
     } else {
-        (a.chars().count() / 4).min(2)
+        ((a.chars().count() + 1) / 4).min(2)
     };
     if a.len().abs_diff(b.len()) > allowed + 2 || a.len() > 200 && a != b {
         return None;

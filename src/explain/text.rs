@@ -3,7 +3,7 @@
 use spargebra::algebra::{Expression, Function, PropertyPathExpression as Path};
 
 use crate::exec::{Context, Slot};
-use crate::plan::{ExprId, PatternId, Place, Var, VarSet};
+use crate::plan::{Aggregate, ExprId, Op, PatternId, Place, Var, VarSet};
 use crate::store::Id;
 use crate::syntax::{Prefixes, harmless};
 
@@ -44,7 +44,28 @@ impl Names<'_> {
     }
 
     pub fn var(&self, var: Var) -> String {
-        format!("?{}", self.name(var))
+        let mut aggregate = None;
+        if !self.context.symbols.vars[var].named {
+            self.context.plan.root.walk(
+                &mut |node, _| {
+                    if let Op::Group(group) = &node.op {
+                        aggregate = aggregate
+                            .or(group.aggregates.iter().find(|aggregate| aggregate.result == var));
+                    }
+                },
+                0,
+            );
+        }
+        aggregate
+            .map_or_else(|| format!("?{}", self.name(var)), |aggregate| self.aggregate(aggregate))
+    }
+
+    fn aggregate(&self, aggregate: &Aggregate) -> String {
+        let distinct = if aggregate.distinct { "DISTINCT " } else { "" };
+        match aggregate.function.as_ref().zip(aggregate.arguments.first()) {
+            Some((function, &argument)) => format!("{function}({distinct}{})", self.var(argument)),
+            None => format!("COUNT({distinct}*)"),
+        }
     }
 
     pub fn vars(&self, vars: &VarSet) -> String {

@@ -4,7 +4,7 @@ use super::text::{and_list, strings};
 use super::{Names, empty};
 use crate::exec::Detail;
 use crate::exec::record::Record;
-use crate::plan::{Form, Node, Op, PeerGroup, VarSet};
+use crate::plan::{ExprId, Form, Node, Op, PeerGroup, Var, VarSet};
 
 /// The warnings that show with or without a plan.
 pub fn always(names: Names<'_>) -> Vec<String> {
@@ -61,7 +61,14 @@ pub fn of_plan(names: Names<'_>, record: &Record, has_rows: bool) -> Vec<String>
             Op::Block(_) if !in_join.contains(&node.id) => {
                 warnings.extend(cartesian(names, vec![node]))
             }
+            Op::Minus { left, right } if !left.possible.meets(&right.possible) => warnings.push(
+                "a MINUS shares no variable with what comes before it, so it removes nothing"
+                    .into(),
+            ),
             Op::LeftJoin { left, right, conditions } => {
+                let own = Some(&right.possible - &left.possible)
+                    .filter(|own| !own.is_empty())
+                    .unwrap_or_else(|| right.possible.clone());
                 let is_counted = ran_whole
                     && context.settings.detail == Detail::Steps
                     && record.operators[left.id].rows > 0;
@@ -70,7 +77,7 @@ pub fn of_plan(names: Names<'_>, record: &Record, has_rows: bool) -> Vec<String>
                     let cause = cause.map(|cause| format!(": {cause}")).unwrap_or_default();
                     warnings.push(format!(
                         "the OPTIONAL for {} never matches{cause}",
-                        names.vars(&right.possible)
+                        names.vars(&own)
                     ));
                 } else if conditions.is_empty()
                     && !left.possible.is_empty()
@@ -108,9 +115,38 @@ pub fn of_plan(names: Names<'_>, record: &Record, has_rows: bool) -> Vec<String>
             .collect();
         let near = crate::syntax::nearest(&names.name(var), bound.iter().map(String::as_str))
             .map(|near| format!("; did you mean ?{near}?"));
-        format!("{} is selected but nothing binds it{}", names.var(var), near.unwrap_or_default())
+        format!(
+            "{} is selected but {}{}",
+            names.var(var),
+            unbindable(names, var),
+            near.unwrap_or_default()
+        )
     }));
+    for (id, _) in context.symbols.expressions.entries() {
+        warnings.extend(
+            out_of_scope(names, id).map(|cause| format!("in `{}`, {cause}", names.expression(id))),
+        );
+    }
     warnings
+}
+
+/// Why a selected variable is never bound.
+pub fn unbindable(names: Names<'_>, var: Var) -> &'static str {
+    let vars = &names.context.symbols.vars;
+    match vars.entries().any(|(other, info)| other != var && info.name == vars[var].name) {
+        true => "it is bound only inside a subquery, MINUS or EXISTS, which does not pass it on",
+        false => "nothing binds it",
+    }
+}
+
+/// The variables of an expression that it cannot see, if it has any.
+pub fn out_of_scope(names: Names<'_>, expression: ExprId) -> Option<String> {
+    let unseen = &names.context.symbols.expressions[expression].out_of_scope;
+    let list = and_list(
+        unseen.iter().map(|variable| crate::syntax::harmless(&variable.to_string()).into_owned()),
+    );
+    (!unseen.is_empty())
+        .then(|| format!("nothing binds {list} within its own group, which is all that it sees"))
 }
 
 fn of_slave(
@@ -186,7 +222,7 @@ fn cartesian(names: Names<'_>, operands: Vec<&Node>) -> Option<String> {
                     .filter(|_| !is_alone)
                     .for_each(|slave| add(&slave.all_vars, None));
             }
-            Op::Values { rows, .. } if rows.len() == 1 => {}
+            Op::Values { rows, .. } if rows.len() == 1 => add(&operand.possible, None),
             _ => add(
                 &operand.possible,
                 Some(format!("the {}", super::describe::label(names, operand).0)),

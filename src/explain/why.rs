@@ -1,9 +1,10 @@
 //! Why one row has unbound cells, in sentences.
 
 use super::text::and_list;
-use super::{Names, near};
+use super::{Names, describe, near, warnings};
 use crate::exec::why::{self, Cause, DeadEnd, Finding, Unmatched};
 use crate::exec::{Flow, Relation, UNBOUND};
+use crate::plan::{ExprId, VarSet};
 use crate::store::Id;
 
 /// `relation` gives the solutions that may lie behind `row`.
@@ -20,47 +21,63 @@ pub fn unbound_cells<'a>(
         .iter()
         .map(|term| term.as_ref().map_or(Ok(UNBOUND), |term| context.terms.id_of(term.as_ref())))
         .collect::<Flow<_>>()?;
-    let Some(vmap) = why::solution_behind(context, relation, &ids) else {
+    let Some((vmap, has_twin)) = why::solution_behind(context, relation, &ids) else {
         return context.watch.check().map(|()| {
             vec!["the query did not give this row again, so it cannot be traced".into()]
         });
     };
     let (input, mut findings) = (&context.plan.select().input, Vec::new());
     why::findings(context, input, &vmap, &mut findings);
-    let never = relation.columns.iter().filter(|&&var| !input.possible.contains(var));
+    let never = relation
+        .columns
+        .iter()
+        .filter(|&&var| context.symbols.vars[var].named && !input.possible.contains(var));
     let mut sentences: Vec<_> = never
-        .map(|&var| format!("{} is unbound: nothing in the query binds it", names.var(var)))
+        .map(|&var| format!("{} is unbound: {}", names.var(var), warnings::unbindable(names, var)))
         .collect();
     for finding in findings {
         match finding {
             Finding::Optional(unmatched) => add_optional(names, &unmatched, &mut sentences),
+            Finding::Error(var, _, _) | Finding::Operator(var, _)
+                if !context.symbols.vars[var].named => {}
             Finding::Error(var, expression, unbound) => {
-                let cause = match unbound.len() {
-                    0 => "is an error for this row".into(),
-                    _ => {
-                        format!("needs {}", and_list(unbound.into_iter().map(|var| names.var(var))))
-                    }
+                let text = names.expression(expression);
+                let cause = match context.expressions[expression].alias {
+                    Some(alias) if !context.symbols.vars[alias].named => format!(
+                        "{text} has no value, as this group has one that is unbound or of the wrong type, or none"
+                    ),
+                    Some(_) => format!("it stands for {text}"),
+                    None if unbound.is_empty() => format!(
+                        "`{text}` is an error for this row{}",
+                        error_cause(names, expression)
+                    ),
+                    None => format!("`{text}` needs {}", names.vars(&unbound)),
                 };
-                sentences.push(format!(
-                    "{} is unbound: `{}` {cause}",
-                    names.var(var),
-                    names.expression(expression)
-                ));
+                sentences.push(format!("{} is unbound: {cause}", names.var(var)));
             }
             Finding::Operator(var, by) => {
                 sentences.push(format!("{} is left unbound by {by}", names.var(var)))
             }
         }
     }
+    if has_twin {
+        sentences.push("other rows look the same as this one, and this explains the first of them: select more variables to tell them apart".into());
+    }
     context.watch.check().map(|()| sentences)
 }
 
-fn add_optional(names: Names<'_>, unmatched: &Unmatched, sentences: &mut Vec<String>) {
+/// Why an expression whose variables are bound has no value, in parentheses.
+fn error_cause(names: Names<'_>, expression: ExprId) -> String {
+    warnings::out_of_scope(names, expression)
+        .map_or(" (a value is of the wrong type)".into(), |cause| format!(" ({cause})"))
+}
+
+fn add_optional(names: Names<'_>, unmatched: &Unmatched<'_>, sentences: &mut Vec<String>) {
     let named = unmatched
         .vars
         .iter()
         .filter(|&var| names.context.symbols.vars[var].named)
-        .collect::<crate::plan::VarSet>();
+        .collect::<VarSet>();
     let place = unmatched
         .supernode
         .map_or("an OPTIONAL".into(), |supernode| format!("the OPTIONAL {supernode}"));
@@ -69,10 +86,8 @@ fn add_optional(names: Names<'_>, unmatched: &Unmatched, sentences: &mut Vec<Str
         1 => format!("{} is unbound, as {place} does not match", names.vars(&named)),
         _ => format!("{} are unbound, as {place} does not match", names.vars(&named)),
     };
-    let Some((first, others)) =
-        unmatched.dead_ends.split_first().filter(|_| !unmatched.patterns_match)
-    else {
-        return sentences.push(format!("{start}: no plain pattern of it fails, so it is a path, subquery, EXISTS or nested group inside it"));
+    let Some((first, others)) = unmatched.dead_ends.split_first() else {
+        return sentences.push(start);
     };
     sentences.push(format!("{start}: {}", dead_end(names, first)));
     sentences.extend(others.iter().map(|end| format!("likewise {}", dead_end(names, end))));
@@ -83,9 +98,14 @@ fn add_optional(names: Names<'_>, unmatched: &Unmatched, sentences: &mut Vec<Str
     }
 }
 
-fn dead_end(names: Names<'_>, end: &DeadEnd) -> String {
+fn dead_end(names: Names<'_>, end: &DeadEnd<'_>) -> String {
     let cause = match &end.cause {
-        Cause::Missing(triple, instead) => {
+        Cause::Missing { triple, graph, instead } => {
+            let data = graph.map_or("the data".into(), |graph| {
+                graph
+                    .id()
+                    .map_or("any named graph".into(), |id| format!("the graph {}", names.id(id)))
+            });
             let absent = triple.iter().filter_map(|slot| slot.id()).find(|id| id.0 >= Id::LIMIT);
             let mut others: Vec<_> = instead.iter().take(3).map(|&id| names.id(id)).collect();
             others.extend((instead.len() > 3).then(|| "more".into()));
@@ -97,18 +117,38 @@ fn dead_end(names: Names<'_>, end: &DeadEnd) -> String {
                 hint => hint.unwrap_or_default(),
             };
             match triple.iter().all(|slot| slot.id().is_some()) {
-                true => format!("`{}` is not in the data{hint}", names.triple(*triple)),
+                true => format!("`{}` is not in {data}{hint}", names.triple(*triple)),
+                false if graph.is_some() => {
+                    format!("no triple in {data} matches `{}`{hint}", names.triple(*triple))
+                }
                 false => format!("no triple matches `{}`{hint}", names.triple(*triple)),
             }
         }
-        Cause::Filter(filter, values) => {
+        Cause::Rest(operators, filters) => {
+            let filters =
+                filters.iter().map(|&filter| format!("FILTER({})", names.expression(filter)));
+            let rest: Vec<_> = operators
+                .iter()
+                .map(|node| format!("`{}`", describe::short_label(names, node)))
+                .chain(filters)
+                .collect();
+            match rest.is_empty() {
+                true => {
+                    "an OPTIONAL inside it gives a variable another value than this row has".into()
+                }
+                false => format!("{} lets no row through", rest.join(" or ")),
+            }
+        }
+        Cause::Filter { filter, values, is_error } => {
             let values = and_list(
                 values.iter().map(|&(var, id)| format!("{} = {}", names.var(var), names.id(id))),
             );
             format!(
-                "FILTER({}) is not true{}{values}",
+                "FILTER({}) is {}{}{values}{}",
                 names.expression(*filter),
-                if values.is_empty() { "" } else { " for " }
+                if *is_error { "an error" } else { "not true" },
+                if values.is_empty() { "" } else { " for " },
+                if *is_error { error_cause(names, *filter) } else { String::new() }
             )
         }
     };

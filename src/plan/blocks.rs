@@ -1,5 +1,6 @@
 //! Gathering supernodes into the largest well-designed blocks, and moving filters into them.
 
+use super::expression::inline;
 use super::{Block, Expr, Node, Op, PeerGroup, Place, Symbols, Var, VarSet};
 
 /// Rebuilds the tree from its leaves up.
@@ -81,7 +82,12 @@ fn settled_by(vars: &VarSet, operands: &[&Node], index: usize) -> bool {
     operands.iter().enumerate().all(|(other, node)| other == index || !open.meets(&node.possible))
 }
 
-fn left_join(mut left: Node, mut right: Node, conditions: Vec<Expr>, symbols: &Symbols) -> Node {
+fn left_join(
+    mut left: Node,
+    mut right: Node,
+    conditions: Vec<Expr>,
+    symbols: &mut Symbols,
+) -> Node {
     let mut read = right.possible.clone();
     conditions.iter().for_each(|condition| read |= &condition.vars);
     let takes_slave = |master: &Node| {
@@ -116,8 +122,15 @@ fn left_join(mut left: Node, mut right: Node, conditions: Vec<Expr>, symbols: &S
 }
 
 /// `node` under one more condition, which goes as far down as it can.
-fn filter(node: Node, condition: Expr, symbols: &Symbols) -> Node {
+fn filter(node: Node, mut condition: Expr, symbols: &mut Symbols) -> Node {
     let movable = is_movable(&condition, symbols);
+    if let Op::Extend { var, expr, inner } = &node.op
+        && movable
+        && is_movable(expr, symbols)
+        && !inner.mentions.contains(*var)
+    {
+        condition = inline(&condition, *var, expr, symbols).unwrap_or(condition);
+    }
     let operands = node.op.operands();
     let takes = |index: usize| settled_by(&condition.vars, &operands, index);
     let target = match &node.op {
@@ -137,7 +150,7 @@ fn filter(node: Node, condition: Expr, symbols: &Symbols) -> Node {
     let in_each = operands
         .iter()
         .all(|branch| (&condition.vars & &node.possible).is_subset(&branch.possible));
-    let push = |child: &mut Node, condition| {
+    let mut push = |child: &mut Node, condition| {
         *child = filter(std::mem::replace(child, Node::unit()), condition, symbols)
     };
     let mut op = node.op;

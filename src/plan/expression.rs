@@ -7,7 +7,10 @@ use spargebra::algebra::{Expression, Function, GraphPattern};
 
 use super::lower::{Lowerer, chain};
 use super::query::ExprInfo;
-use super::{Exists, Expr, Place, Var, VarSet};
+use super::{Exists, Expr, Place, Symbols, Var, VarSet};
+
+/// Inlining a chain of BINDs could double an expression at each link.
+const MOST_INLINED: usize = 64;
 
 /// The direct operands of an expression.
 fn operands(expression: &mut Expression) -> Vec<&mut Expression> {
@@ -33,6 +36,53 @@ fn operands(expression: &mut Expression) -> Vec<&mut Expression> {
     }
 }
 
+/// `condition` with the expression of a BIND in place of its variable `var`, so that it can be tested
+/// before the BIND. An error in that expression counts as `var` being unbound does, except under BOUND.
+pub fn inline(condition: &Expr, var: Var, bound_to: &Expr, symbols: &mut Symbols) -> Option<Expr> {
+    let (outer, inner) = (&symbols.expressions[condition.id], &symbols.expressions[bound_to.id]);
+    let name = &outer.inputs.iter().find(|(_, input)| *input == var)?.0;
+    let agrees = |(name, var): &(Variable, Var)| {
+        outer.inputs.iter().all(|(other, own)| other != name || own == var)
+    };
+    if !outer.out_of_scope.is_empty()
+        || !inner.out_of_scope.is_empty()
+        || !inner.inputs.iter().all(agrees)
+        || outer.size + inner.size > MOST_INLINED
+    {
+        return None;
+    }
+    let (mut source, mut uses) = (outer.source.clone(), 0);
+    let mut rest = vec![&mut source];
+    while let Some(expression) = rest.pop() {
+        match expression {
+            Expression::Bound(variable) if variable == name => return None,
+            Expression::Variable(variable) if variable == name => {
+                *expression = inner.source.clone();
+                uses += 1;
+            }
+            _ => rest.extend(operands(expression)),
+        }
+    }
+    let mut inputs = inner.inputs.clone();
+    inputs.extend(
+        outer
+            .inputs
+            .iter()
+            .filter(|input| input.1 != var && !inner.inputs.contains(input))
+            .cloned(),
+    );
+    let (vars, size) =
+        (inputs.iter().map(|(_, var)| *var).collect(), outer.size + inner.size * uses);
+    let id = symbols.expressions.push(ExprInfo {
+        source,
+        inputs,
+        out_of_scope: Vec::new(),
+        deterministic: true,
+        size,
+    });
+    Some(Expr { id, vars, exists: Vec::new() })
+}
+
 impl Lowerer {
     /// The parts of a filter between its `&&`s, which can each run where it suits them.
     pub fn conditions(
@@ -55,8 +105,13 @@ impl Lowerer {
         certain: &VarSet,
         possible: &VarSet,
     ) -> Expr {
-        let mut info =
-            ExprInfo { source: expression.clone(), inputs: Vec::new(), deterministic: true };
+        let mut info = ExprInfo {
+            source: expression.clone(),
+            inputs: Vec::new(),
+            out_of_scope: Vec::new(),
+            deterministic: true,
+            size: 0,
+        };
         let (mut vars, mut all_exists) = (VarSet::default(), Vec::new());
         let mut rest = vec![&mut info.source];
         while let Some(expression) = rest.pop() {
@@ -66,6 +121,9 @@ impl Lowerer {
                         .names
                         .get(variable.as_str())
                         .and_then(|&var| self.visible(var, possible));
+                    if var.is_none() && !info.out_of_scope.contains(variable) {
+                        info.out_of_scope.push(variable.clone());
+                    }
                     if let Some(var) =
                         var.filter(|_| info.inputs.iter().all(|(known, _)| known != variable))
                     {
@@ -90,6 +148,7 @@ impl Lowerer {
                 }
                 _ => {}
             }
+            info.size += 1;
             rest.extend(operands(expression).into_iter().rev());
         }
         Expr { id: self.symbols.expressions.push(info), vars, exists: all_exists }

@@ -215,7 +215,7 @@ impl Lowerer {
         }
     }
 
-    pub fn extend(&mut self, inner: Node, var: Var, expression: &Expression) -> Node {
+    pub fn extend(&mut self, mut inner: Node, var: Var, expression: &Expression) -> Node {
         let constant = match expression {
             Expression::NamedNode(node) => self.constant(node.clone().into()),
             Expression::Literal(literal) => self.constant(literal.clone().into()),
@@ -225,6 +225,18 @@ impl Lowerer {
             }
         };
         // As VALUES, a constant is certain to be bound and gives a mask.
+
+        if let Op::Join(operands) = &mut inner.op
+            && let [_, last] = &mut operands[..]
+            && let Op::Values { vars, rows } = &mut last.op
+            && rows.len() == 1
+            && !vars.contains(&var)
+        {
+            vars.push(var);
+            rows[0].push(Some(constant));
+            *last = Node::new(std::mem::replace(&mut last.op, Op::Join(Vec::new())));
+            return Node::new(inner.op);
+        }
         let values = Node::new(Op::Values { vars: vec![var], rows: vec![vec![Some(constant)]] });
         Node::new(Op::Join(vec![inner, values]))
     }

@@ -7,6 +7,20 @@ use super::lower::{Lowerer, chain};
 use super::{Node, Op, PathPattern, Place};
 
 impl Lowerer {
+    /// Makes them constants of the query, so that one which the data lacks can be pointed out.
+    fn note_predicates(&mut self, path: &Path) {
+        match path {
+            Path::NamedNode(predicate) => drop(self.constant(predicate.clone().into())),
+            Path::Reverse(a) | Path::ZeroOrMore(a) | Path::OneOrMore(a) | Path::ZeroOrOne(a) => {
+                self.note_predicates(a)
+            }
+            Path::Sequence(a, b) | Path::Alternative(a, b) => {
+                [a, b].into_iter().for_each(|part| self.note_predicates(part))
+            }
+            Path::NegatedPropertySet(_) => {}
+        }
+    }
+
     pub fn path(&mut self, subject: Place, path: &Path, object: Place) -> Node {
         Node::new(match path {
             Path::NamedNode(predicate) => {
@@ -47,6 +61,7 @@ impl Lowerer {
                 Op::Filter { inner, conditions }
             }
             Path::ZeroOrMore(_) | Path::OneOrMore(_) | Path::ZeroOrOne(_) => {
+                self.note_predicates(path);
                 Op::Path(PathPattern { subject, path: path.clone(), object, graph: self.graph })
             }
         })

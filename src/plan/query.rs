@@ -90,7 +90,11 @@ pub struct ExprInfo {
     pub source: Expression,
     /// Its variables that are in scope.
     pub inputs: Vec<(Variable, Var)>,
+    /// Those that are not, and so are never bound.
+    pub out_of_scope: Vec<Variable>,
     pub deterministic: bool,
+    /// Its operators and operands.
+    pub size: usize,
 }
 
 /// What the numbers in a plan stand for.

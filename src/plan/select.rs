@@ -39,6 +39,13 @@ impl Lowerer {
                 Form::Construct(self.template(template, &mut select.columns))
             }
         };
+        // A subquery is run to its end, unless it knows how few of its rows are wanted.
+        if let (Op::Select(inner), Some(limit), false, []) =
+            (&mut select.input.op, select.limit, select.distinct, &select.order[..])
+        {
+            inner.limit =
+                Some(limit.saturating_add(select.offset).min(inner.limit.unwrap_or(u64::MAX)));
+        }
         (form, Node::new(Op::Select(Box::new(select))))
     }
 

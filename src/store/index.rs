@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::bytes::{Backing, Bytes, ChunkWriter, le_u32, le_u64};
 use super::matrix::MatrixWriter;
-use super::{BitMat, Dimension, GraphKey, Id, Matrix, SliceId};
+use super::{BitMat, DIMENSIONS, Dimension, GraphKey, Id, Mask, Matrix, SliceId};
 
 const ENTRY: usize = 24;
 
@@ -115,6 +115,15 @@ impl<'a> Index<'a> {
             self.slices(self.of_named_graphs()).filter_map(|slice| slice.graph.name()).collect();
         names.dedup();
         names
+    }
+
+    /// The names of the graphs that have `term` as a subject or an object.
+    pub fn graphs_with(&self, term: Id) -> Mask {
+        let slices =
+            DIMENSIONS.into_iter().flat_map(|dimension| self.term_slices(dimension).columns(term));
+        Mask::from_unsorted(
+            slices.filter_map(|id| self.slice(SliceId(id.0)).graph.name()).collect(),
+        )
     }
 
     /// The graph that holds every triple once.

@@ -74,3 +74,55 @@ fn the_plan_warns_of_what_was_probably_not_meant() {
         assert_eq!(plan(None, &sample_query(name))["warnings"].to_string(), "[]", "{name}");
     }
 }
+
+/// What `.why` says of the last row of `SELECT {select}`.
+fn why_last(select: &str) -> String {
+    let data = tempfile::NamedTempFile::with_suffix(".trig").unwrap();
+    let text = r#"@prefix : <http://example.org/> .
+        :a a :P ; :age 30 ; :knows :b . :b a :P ; :age "old" ; :knows :a ; :name "Bob" .
+        :g { :a :name "Ann" ; :secret 1 }"#;
+    std::fs::write(&data, text).unwrap();
+    let query = format!("SELECT {select}");
+    let rows = run(Some(data.path()), &[".mode count", &query]).0;
+    let why = if rows == "0\n" { ".why".into() } else { format!(".why {}", rows.trim()) };
+    run(Some(data.path()), &[&query, &why]).0.replace('\n', " ")
+}
+
+#[test]
+fn reasons_name_the_real_cause() {
+    for (select, words) in [
+        ("?x { ?p a :P OPTIONAL { ?p :age ?x FILTER(?x > 99) } }", "other rows look the same"),
+        ("* { ?p a :P OPTIONAL { ?p :age ?x FILTER(?x > 18) } }", "is an error for ?x = \"old\""),
+        ("* { ?p a :P OPTIONAL { GRAPH :g { ?p :name ?x } } }", "no triple in the graph :g"),
+        (
+            "* { :a :knows ?p OPTIONAL { ?q :age ?n BIND(?n * 2 AS ?d) FILTER(?d > 99) } }",
+            "?n = 30",
+        ),
+        ("* { ?p a :P OPTIONAL { ?p :knows ?k MINUS { ?k :age ?z } } }", "`Minus` lets no row"),
+        ("* { ?p :age ?n OPTIONAL { { ?p :name ?m FILTER(?n > 1) } } }", "nothing binds ?n within"),
+        ("?p (SUM(?x) AS ?s) { ?p :age ?x } GROUP BY ?p ORDER BY ?p", "SUM(?x) has no value"),
+        ("?p ?x { { SELECT ?p { ?p :age ?x } } }", "only inside a subquery"),
+        ("* { ?p :secret ?s }", "matches only in a named graph"),
+        ("* { ?p :name ?n FILTER(?n = 'bob') }", "did you mean \"Bob\""),
+        ("* { ?p :name ?n ; :knows ?k FILTER(?k = :b) }", "FILTER(?k = :b)"),
+        ("* { ?p :knwos+ ?k }", "did you mean :knows"),
+        ("* { VALUES ?p { :A } ?p :age ?n }", "did you mean :a"),
+        ("* { ?p :age 30.0 }", "did you mean 30"),
+    ] {
+        let why = why_last(select);
+        assert!(why.contains(words) && !why.contains("?_"), "{select}: {why}");
+    }
+}
+
+#[test]
+fn without_pruning_best_match_is_needed() {
+    let query =
+        ".explain SELECT * { :Jerry :hasFriend ?f OPTIONAL { ?f :actedIn ?s . ?s :hasFriend ?x } }";
+    let out = run(None, &[".prune off", ".mode json", query]).0;
+    let plan: serde_json::Value = serde_json::from_str(&out).unwrap();
+    let best_match = &plan["blocks"][0]["best_match"];
+    assert_eq!(
+        (best_match["needed"].as_bool(), best_match["nullified"].as_u64()),
+        (Some(true), Some(5))
+    );
+}

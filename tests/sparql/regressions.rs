@@ -24,6 +24,26 @@ const CASES: &[(&str, &str)] = &[
         ":a :q :a ; :p :a, :b . :b :p :b .",
         "ASK { ?a :q ?b FILTER EXISTS { ?c :p ?d MINUS { { ?a :p :b . ?d :p ?d } UNION { } } } }",
     ),
+    // Shortcuts that the generator seldom meets: equalities across operators, a filter on a BIND, graphs
+    // found from a term, a path with both ends bound, and a LIMIT above a subquery.
+    (
+        ":a :p 1, :b, 'x' . :c :q 01, :b, 'x', 'y' .",
+        "SELECT * { ?s :p ?a { ?t :q ?b } UNION { ?b :q ?t } FILTER(?a = ?b) }",
+    ),
+    (
+        ":a :p 1, :b . :c :q 01, :b .",
+        "SELECT * { ?s :p ?a OPTIONAL { { ?t :q ?b } UNION { ?b :q ?t } FILTER(sameTerm(?a, ?b)) } }",
+    ),
+    (":a :p 1, 2, 'x' .", "SELECT * { ?s :p ?a BIND(?a + 1 AS ?b) FILTER(COALESCE(?b, 3) = 3) }"),
+    (
+        ":a :p :b, :p . :g { :b :q :c } :h { :c :q :b . :c :p :d } :i { :d :q :d }",
+        "SELECT * { ?s :p ?o GRAPH ?g { { ?o :q|^:q ?x } UNION { ?x ?o ?y } } GRAPH ?h { ?x :q|:p ?z } }",
+    ),
+    (":a :p :b ; :q :c, :a, :d . :b :p :c .", "SELECT * { ?s :q ?o FILTER EXISTS { ?s :p+ ?o } }"),
+    (
+        ":a :p 1, 2, 3 .",
+        "SELECT * { { SELECT ?o { ?s :p ?o } ORDER BY DESC(?o) OFFSET 1 } } LIMIT 2",
+    ),
     // Threads must split a loop alike, whichever values each has cached.
     (
         ":n3 :p2 :n1 ; :p0 :n2 . :n2 :p0 :n1 . :n0 :p0 :n0, :n3 . :n1 :p1 :p0 . :n4 :p2 :n0 .",

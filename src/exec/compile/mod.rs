@@ -12,7 +12,7 @@ pub use self::scope::Scope;
 use super::propagate::Pruned;
 use super::step::{Count, Effect, Placement, Program, Step, StepId};
 use super::{Context, Detail, Flow};
-use crate::plan::{IdVec, Node, OpId, Var, VarSet};
+use crate::plan::{Expr, IdVec, Node, OpId, Var, VarSet};
 
 pub struct Compiler<'a> {
     context: &'a Context<'a>,
@@ -21,6 +21,8 @@ pub struct Compiler<'a> {
     transients: usize,
     operator: OpId,
     is_deterministic: bool,
+    /// The conditions of the filter right above the join that is compiled next.
+    over_join: &'a [Expr],
 }
 
 impl<'a> Compiler<'a> {
@@ -44,6 +46,7 @@ impl<'a> Compiler<'a> {
             program,
             scope,
             transients: 0,
+            over_join: &[],
             operator,
             is_deterministic: context.plan.is_deterministic(),
         };

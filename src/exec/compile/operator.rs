@@ -7,10 +7,10 @@ use crate::exec::context::Slot;
 use crate::exec::expr::boolean_key;
 use crate::exec::path::Path;
 use crate::exec::propagate::{Content, MOST_OPERANDS_TO_ORDER, Pruned};
-use crate::exec::step::{Effect, Extend, PathStep, Step, TableRows, TableStep};
+use crate::exec::step::{Effect, Extend, Graphs, PathStep, Pin, Step, TableRows, TableStep};
 use crate::exec::table::{IndexedTable, Table};
 use crate::exec::{Flow, Relation};
-use crate::plan::{Expr, Node, Op, Var, VarSet};
+use crate::plan::{Expr, Node, Op, Place, Var, VarSet};
 
 impl<'a> Compiler<'a> {
     pub(super) fn operator_itself(&mut self, pruned: &Pruned<'a>) -> Flow {
@@ -20,20 +20,28 @@ impl<'a> Compiler<'a> {
             (_, Content::Table(table)) => self.table(pruned, Arc::clone(table), false)?,
             (Op::Block(block), Content::Block(masters)) => self.block(block, masters)?,
             (Op::Join(_), _) => {
+                let conditions = std::mem::take(&mut self.over_join);
                 for (nth, operand) in self.join_order(children).into_iter().enumerate() {
-                    if nth == 0 { self.node(operand)? } else { self.later_operand(operand)? }
+                    if nth == 0 {
+                        self.node(operand)?
+                    } else {
+                        self.later_operand(operand, conditions)?
+                    }
                 }
             }
             (Op::LeftJoin { conditions, .. }, _) => {
                 self.node(&children[0])?;
                 self.optional(|this| {
-                    this.later_operand(&children[1])?;
+                    this.later_operand(&children[1], conditions)?;
                     this.conditions(conditions, &children[2..])
                 })?;
             }
             (Op::Union(_), _) => self.union(children)?,
             (Op::Minus { .. }, _) => self.minus(&children[0], &children[1])?,
-            (Op::Filter { conditions, .. }, _) => {
+            (Op::Filter { conditions, inner }, _) => {
+                if matches!(inner.op, Op::Join(_)) && !children[0].is_empty {
+                    self.over_join = conditions;
+                }
                 self.node(&children[0])?;
                 self.conditions(conditions, &children[1..])?;
             }
@@ -105,8 +113,26 @@ impl<'a> Compiler<'a> {
             .map_or_else(Vec::new, |(_, order)| order)
     }
 
-    /// An operand that is joined with the rows so far.
-    fn later_operand(&mut self, pruned: &Pruned<'a>) -> Flow {
+    /// An operand that is joined with the rows so far, under `conditions` that are tested later.
+    fn later_operand(&mut self, pruned: &Pruned<'a>, conditions: &[Expr]) -> Flow {
+        for equality in conditions
+            .iter()
+            .filter_map(|condition| self.context.expressions[condition.id].equality())
+        {
+            let [a, b] = equality.vars;
+            for (from, to) in [(a, b), (b, a)] {
+                if (&self.scope.bound | &self.scope.maybe).contains(from)
+                    && !pruned.node.possible.contains(from)
+                    && pruned.node.certain.contains(to)
+                {
+                    self.push(Step::Pin {
+                        to,
+                        from: Pin { var: from, by_value: equality.by_value },
+                    });
+                    self.scope.add(&VarSet::default(), &VarSet::from_iter([to]));
+                }
+            }
+        }
         let (node, parameters) = (pruned.node, self.scope.parameter_vars());
         let known = &self.scope.bound | &self.scope.maybe;
         let cannot_look_up = node.possible.meets(&known) && !node.certain.meets(&known);
@@ -204,10 +230,48 @@ impl<'a> Compiler<'a> {
         self.table(right, Arc::new(relation.materialize()?), true)
     }
 
+    /// The variables that every row of `node` binds to a subject or an object of the graph `active`.
+    fn nodes_of_graph(&self, node: &Node, active: Var) -> VarSet {
+        let (mut vars, graph) = (node.certain.clone(), Some(Place::Var(active)));
+        let mut visit = |node: &Node, _| match &node.op {
+            Op::Block(block) => {
+                for pattern in block
+                    .masters
+                    .all_patterns()
+                    .into_iter()
+                    .map(|id| &self.context.symbols.patterns[id])
+                {
+                    let ends: VarSet = [pattern.subject, pattern.object]
+                        .iter()
+                        .filter(|_| pattern.graph == graph)
+                        .filter_map(|end| end.var())
+                        .collect();
+                    vars = &vars - &(&pattern.vars() - &ends);
+                }
+            }
+            Op::Path(path)
+                if path.graph == graph
+                    && path.subject.var().is_some()
+                    && path.object.var().is_some() => {}
+            Op::Path(_) | Op::Values { .. } | Op::Graph { .. } => {
+                vars = &vars - &node.op.own_vars()
+            }
+            _ => {}
+        };
+        node.walk(&mut visit, 0);
+        vars
+    }
+
     fn each_graph(&mut self, name: Var, active: Var, inner: &Pruned<'a>) -> Flow {
         let all = self.context.dataset.names();
-        self.multiply_rows(if self.scope.bound.contains(name) { 1.0 } else { all.len() as f64 });
-        self.push(Step::Graphs { active, name, all });
+        let anchors = self.nodes_of_graph(inner.node, active);
+        let anchors: Vec<_> = (&anchors & &self.scope.bound).iter().collect();
+        self.multiply_rows(if self.scope.bound.contains(name) || !anchors.is_empty() {
+            1.0
+        } else {
+            all.len() as f64
+        });
+        self.push(Step::Graphs(Box::new(Graphs { active, name, all, anchors })));
         self.scope.bound.insert(active);
         self.scope.graphs.insert(active);
         self.scope.parameters.push((active, None));

@@ -17,6 +17,7 @@ use self::stats::Stats;
 use super::condition::Scratch;
 use super::context::Vmap;
 use super::ordered::Sink;
+use super::shortcut::equals_only_itself;
 use super::step::{Count, Effect, Extend, Program, Step, StepId};
 use super::terms::transient_id;
 use super::{Context, Flow, Stop, UNBOUND, is_transient};
@@ -153,7 +154,7 @@ impl<'w, 'a> Worker<'w, 'a> {
     fn operator(&mut self, at: StepId, step: &'w Step<'a>) -> Flow {
         match step {
             Step::Filter(condition) => {
-                self.spend(4)?;
+                self.spend(condition.cost)?;
                 let scratch = self.states[at].scratch.get_or_insert_default();
                 scratch.solution = self.solution;
                 let passes = condition.test(
@@ -164,7 +165,7 @@ impl<'w, 'a> Worker<'w, 'a> {
                 if passes { self.multi_way_join(after(at)) } else { Ok(()) }
             }
             Step::Extend(extend) => {
-                self.spend(8)?;
+                self.spend(extend.expression.cost)?;
                 let id = self.evaluate(at, extend)?;
                 self.unify(extend.var, id, |this| this.multi_way_join(after(at)))
             }
@@ -185,7 +186,15 @@ impl<'w, 'a> Worker<'w, 'a> {
                 self.unify(*to, self.vmap[*from], |this| this.multi_way_join(after(at)))
             }
             Step::Match(pattern) => self.match_slices(at, pattern),
-            Step::Graphs { active, name, all } => self.graphs(at, *active, *name, all),
+            Step::Graphs(graphs) => self.graphs(at, graphs),
+            Step::Pin { to, from } => {
+                let id = self.context.terms.view(&self.transient).lasting(self.vmap[from.var])?;
+                let is_only =
+                    !from.by_value || equals_only_itself(id, &self.context.terms.dictionary);
+                self.unify(*to, if is_only { id } else { UNBOUND }, |this| {
+                    this.multi_way_join(after(at))
+                })
+            }
             Step::Path(path) => self.path(at, path),
             Step::Table(table) => self.table(at, table),
             Step::Enter(op) => self.enter(at, *op),

@@ -20,6 +20,7 @@ pub struct Cache<'a> {
     search: Option<(Option<Id>, Search<'a>)>,
     /// The nodes reached from the node and in the direction of the step's keys.
     reached: Mask,
+    last_start: Option<Id>,
 }
 
 impl<'a> Worker<'_, 'a> {
@@ -108,7 +109,9 @@ impl<'a> Worker<'_, 'a> {
                 cache.search = Some((graph, path.search(graph)));
                 this.states[at].is_known = false;
             }
-            let Cache { search: Some((_, search)), reached, .. } = cache else { return Ok(()) };
+            let Cache { search: Some((_, search)), reached, last_start, .. } = cache else {
+                return Ok(());
+            };
             let constant = path.ends.iter().position(|end| end.id().is_some());
             let size = |end: usize| step.masks[end].as_ref().map_or(u64::MAX, |mask| mask.len());
             let known =
@@ -123,6 +126,16 @@ impl<'a> Worker<'_, 'a> {
                 (None, None) => Arc::new(search.starts(dimension)?),
             };
             let search_from = |this: &mut Self, start: Id| {
+                // One goal is searched for; if the same start comes again, all that it reaches is kept.
+                if let Some(goal) = this
+                    .known(path.ends[1 - from])
+                    .filter(|_| constant.is_none() && last_start.replace(start) != Some(start))
+                {
+                    this.spend(64)?;
+                    let is_linked =
+                        search.is_node(start) && search.links(start, dimension, goal)?;
+                    return this.weighted(is_linked.into(), after(at));
+                }
                 if !this.states[at].knows([start, Id(from as u32)].into_iter()) {
                     // Between two variables, even the empty path joins only nodes of the graph.
                     *reached = if constant.is_some() || search.is_node(start) {

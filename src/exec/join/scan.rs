@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::{Worker, after};
 use crate::exec::context::Slot;
-use crate::exec::step::{Match, StepId};
+use crate::exec::step::{Graphs, Match, StepId};
 use crate::exec::{Flow, UNBOUND};
 use crate::plan::Var;
-use crate::store::{Dimension, Id, Mask, Matrix, Slice};
+use crate::store::{DIMENSIONS, Dimension, Id, Mask, Matrix, Slice};
 
 impl<'a> Worker<'_, 'a> {
     pub(super) fn known(&self, slot: Slot) -> Option<Id> {
@@ -104,14 +104,27 @@ impl<'a> Worker<'_, 'a> {
         }
     }
 
-    pub(super) fn graphs(&mut self, at: StepId, active: Var, name: Var, all: &Mask) -> Flow {
-        let enter = |this: &mut Self, graph| {
-            this.with(active, graph, |this| this.multi_way_join(after(at)))
+    pub(super) fn graphs(&mut self, at: StepId, step: &Graphs) -> Flow {
+        let enter = |this: &mut Self, graph| match step.all.contains(graph) {
+            true => this.with(step.active, graph, |this| this.multi_way_join(after(at))),
+            false => Ok(()),
         };
-        match self.known(Slot::Var(name)) {
-            Some(graph) if all.contains(graph) => enter(self, graph),
-            Some(_) => Ok(()),
-            None => self.each_id(at, all.len(), all.iter(), enter),
+        if let Some(graph) = self.known(Slot::Var(step.name)) {
+            return enter(self, graph);
+        }
+        let index = self.context.dataset.stored();
+        let uses = |&var: &Var| {
+            DIMENSIONS
+                .map(|dimension| index.term_slices(dimension).row_len(self.vmap[var]))
+                .iter()
+                .sum::<u64>()
+        };
+        match step.anchors.iter().min_by_key(|var| uses(var)) {
+            Some(&anchor) => {
+                let graphs = index.graphs_with(self.vmap[anchor]);
+                self.each_id(at, graphs.len(), graphs.iter(), enter)
+            }
+            None => self.each_id(at, step.all.len(), step.all.iter(), enter),
         }
     }
 }

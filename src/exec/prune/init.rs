@@ -7,7 +7,7 @@ use crate::exec::order::Move;
 use crate::exec::pattern::Shape;
 use crate::exec::record::{Action, Emptied, Phase};
 use crate::plan::{Expr, PeerGroup, Var};
-use crate::store::Mask;
+use crate::store::{Id, Mask};
 
 /// Init makes a fold that reads no more rows than this; a dearer one waits for the passes.
 const ACTIVE: f64 = 2000.0;
@@ -116,7 +116,7 @@ impl<'a> Pruner<'_, 'a> {
         let Some(var) = filter.vars.single() else { return Ok(()) };
         self.logged(Phase::Init, Action::Filter(filter.id, var), |this| {
             let beta = match this.context.expressions[filter.id].values() {
-                Some((_, values)) => Some(values.clone()),
+                Some((_, values)) => Some(values.filter(|id| id.0 < Id::LIMIT)),
                 None => this.passing(filter, var)?,
             };
             let Some(beta) = beta else { return Ok(false) };
@@ -171,7 +171,9 @@ impl<'a> Pruner<'_, 'a> {
                 .filter(|&id| compiled.test(|_| id, terms, &mut scratch))
                 .collect::<Vec<_>>()
         };
-        let passed = context.with_crew(|crew| crew.map(&values.pieces(PIECE), test_piece))?;
+        let passed = context.with_crew(|crew| {
+            crew.map(&values.pieces(PIECE.div_ceil(1 + compiled.cost as u64 / 64)), test_piece)
+        })?;
         Ok(Some(Mask::from_sorted(passed.concat())))
     }
 }

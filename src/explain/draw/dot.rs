@@ -4,8 +4,8 @@ use std::fmt::{Result, Write};
 
 use foldhash::HashMap;
 
-use super::gosn;
 use super::numbers::count;
+use super::{gosn, verdicts};
 use crate::explain::report::{Block, EdgeKind, Plan};
 use crate::syntax::harmless;
 
@@ -17,9 +17,16 @@ pub(crate) fn dot(plan: &Plan) -> String {
     out.push_str("  graph [fontname=\"Helvetica\", style=rounded, color=gray60];\n");
     out.push_str("  node [fontname=\"Helvetica\", fontsize=11];\n");
     out.push_str("  edge [fontname=\"Helvetica\", fontsize=10];\n");
+    if plan.blocks.len() != 1 {
+        let design = if plan.well_designed { "" } else { ", not well designed" };
+        out.push_str(&format!(
+            "  query [shape=plaintext, label=\"{}{design}\"];\n",
+            escaped(&plan.serialized)
+        ));
+    }
     for block in &plan.blocks {
         let of = if plan.blocks.len() > 1 { format!(" of {}", block.id) } else { String::new() };
-        write_gosn(&mut out, block, &of)
+        write_gosn(&mut out, block, &(of.clone() + &verdicts::standing(plan, block)))
             .and_then(|()| write_goj(&mut out, block, &of))
             .expect("a string takes any text");
     }

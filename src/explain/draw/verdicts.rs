@@ -62,10 +62,14 @@ pub(super) fn title(plan: &Plan, block: &Block) -> Line {
     if plan.blocks.len() == 1 {
         return Line::of(Role::Heading, "GoSN");
     }
+    Line::of(Role::Heading, format!("GoSN of {}", block.id)).and(Role::Dim, standing(plan, block))
+}
+
+/// Such as ` in a UNION in an OPTIONAL`.
+pub(super) fn standing(plan: &Plan, block: &Block) -> String {
     let mut places = places(&plan.operators, block);
     places.dedup();
-    let places: String = places.iter().take(2).map(|place| format!(" in {place}")).collect();
-    Line::of(Role::Heading, format!("GoSN of {}", block.id)).and(Role::Dim, places)
+    places.iter().take(2).map(|place| format!(" in {place}")).collect()
 }
 
 /// The constructs around a block, innermost first. They tell that its absolute master may be the

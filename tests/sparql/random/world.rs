@@ -147,6 +147,11 @@ fn suits_spareval(text: &str) -> bool {
         // It repeats triples that hold a blank node.
         "CONSTRUCT",
     ];
+    // A string with a language has no truth value for it.
+    let is_bare = |rest: &str| rest.trim_start_matches(char::is_alphanumeric).starts_with(')');
+    if text.split("FILTER(?").skip(1).any(is_bare) {
+        return false;
+    }
     let text = text.replace("||", "or");
     // An error makes its COUNT unbound.
     let mut counted = text.split("COUNT(").skip(1).map(|rest| rest.trim_start_matches("DISTINCT "));
