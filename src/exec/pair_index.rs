@@ -45,10 +45,10 @@ impl<'a> LazyPairIndex<'a> {
         sources: [&Source<'a>; 2],
         mask: Option<&Mask>,
     ) -> Flow {
-        let price = sources[0].matrix.len().midpoint(sources[1].matrix.len());
+        let price = sources[0].matrix.len() + sources[1].matrix.len();
         let before = self.spent.fetch_add(entries, Relaxed);
         if (before..before + entries).contains(&price) {
-            let _ = self.index.set(PairIndex::new(context, sources, mask, price * 4)?);
+            let _ = self.index.set(PairIndex::new(context, sources, mask, price * 2)?);
         }
         Ok(())
     }

@@ -22,6 +22,11 @@ impl<'a> Row<'a> {
     }
 
     #[inline(always)]
+    pub fn is_runs(&self) -> bool {
+        self.runs
+    }
+
+    #[inline(always)]
     pub fn first(&self) -> Id {
         self.values.id(self.start)
     }

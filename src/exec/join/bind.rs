@@ -1,5 +1,7 @@
 //! Binding one variable, by intersecting the sorted rows that tie it to what is bound.
 
+use smallvec::SmallVec;
+
 use super::morsel::CHUNK;
 
 use super::{Worker, after};
@@ -10,6 +12,8 @@ use crate::exec::shortcut::equals_only_itself;
 use crate::exec::step::{Bind, Source, StepId};
 use crate::exec::{Flow, UNBOUND};
 use crate::store::{Id, Row, retain_ids};
+
+const WORTH_CUTTING: u64 = if cfg!(debug_assertions) { 2 } else { 40 };
 
 /// Where the values to try come from.
 enum Driver<'a> {
@@ -48,24 +52,40 @@ impl<'a> Bind<'a> {
                 (driver, shortest) = (Driver::Row(place, row, len), len);
             }
         }
-        driver
+        if self.sources.len() > 1 && shortest > WORTH_CUTTING {
+            self.shortest_overlap(driver, shortest, vmap)
+        } else {
+            driver
+        }
     }
 
-    /// The part of the driving row that lies between the ends of all other rows.
+    /// Rows that overlap little are cut to the ids that lie between the ends of all, and compared again.
     #[inline(always)]
-    fn overlap(&self, from: usize, row: Row<'a>, vmap: &Vmap) -> Row<'a> {
-        if self.sources.len() < 2 || row.entries() <= 16 {
-            return row;
-        }
+    fn shortest_overlap(
+        &self,
+        mut driver: Driver<'a>,
+        mut shortest: u64,
+        vmap: &Vmap,
+    ) -> Driver<'a> {
         let (mut first, mut last) = (Id(0), UNBOUND);
-        for (place, source) in self.sources.iter().enumerate() {
-            if place != from
-                && let Some(other) = source.matrix.row(source.key.value(vmap))
-            {
-                (first, last) = (first.max(other.first()), last.min(other.last()));
+        let mut rows = SmallVec::<[Row<'a>; 4]>::new();
+        for source in &self.sources {
+            let Some(row) = source.matrix.row(source.key.value(vmap)) else {
+                return Driver::Nothing;
+            };
+            (first, last) = (first.max(row.first()), last.min(row.last()));
+            rows.push(row);
+        }
+        for (place, row) in rows.iter().enumerate().filter(|(_, row)| !row.is_runs()) {
+            let row = row.between(first, last);
+            if row.entries() == 0 {
+                return Driver::Nothing;
+            }
+            if row.entries() < shortest {
+                (driver, shortest) = (Driver::Row(place, row, row.entries()), row.entries());
             }
         }
-        row.between(first, last)
+        driver
     }
 
     /// Drops the values that the mask or a source lacks. `from` is the source that gave them.
@@ -223,7 +243,7 @@ impl<'a> Worker<'_, 'a> {
                 Some(place)
             }
             (Driver::Row(place, row, _), _) => {
-                bind.overlap(place, row, &self.vmap).cursor().read(CHUNK, &mut state.values);
+                row.cursor().read(CHUNK, &mut state.values);
                 Some(place)
             }
             (_, Some(mask)) => {
