@@ -1,4 +1,4 @@
-//! Entry points for the fuzz targets in `tests/fuzz`. Each panics if it finds a fault.
+//! Entry points for the fuzz targets in `tests/.fuzz`. Each panics if it finds a fault.
 
 use std::io::Cursor;
 use std::sync::LazyLock;
