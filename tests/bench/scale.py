@@ -1,4 +1,4 @@
-"""Loads at the paper's scale, and data of odd shapes at two sizes. It times lbr alone.
+"""Loads at the paper's scale, and data of odd shapes at three sizes. It times lbr alone.
 
     python3 tests/bench/scale.py LBR FOLDER lubm UNIVERSITIES MEMORY
     python3 tests/bench/scale.py LBR FOLDER shapes

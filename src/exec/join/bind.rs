@@ -3,7 +3,6 @@
 use smallvec::SmallVec;
 
 use super::morsel::CHUNK;
-
 use super::{Worker, after};
 use crate::cpu::accelerated;
 use crate::exec::context::Vmap;
@@ -13,6 +12,7 @@ use crate::exec::step::{Bind, Source, StepId};
 use crate::exec::{Flow, UNBOUND};
 use crate::store::{Id, Row, retain_ids};
 
+/// A shorter row is read as fast as its overlap with the others is found.
 const WORTH_CUTTING: u64 = if cfg!(debug_assertions) { 2 } else { 40 };
 
 /// Where the values to try come from.
@@ -181,7 +181,6 @@ impl<'a> Worker<'_, 'a> {
         }
         let (len, mut flow) = (self.states[at].values.len(), Ok(()));
         self.spend(len + 1)?;
-
         for nth in 0..len {
             self.vmap[bind.var] = self.states[at].values[nth];
             flow = self.multi_way_join(after(at));
