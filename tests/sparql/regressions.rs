@@ -44,6 +44,9 @@ const CASES: &[(&str, &str)] = &[
         ":a :p 1, 2, 3 .",
         "SELECT * { { SELECT ?o { ?s :p ?o } ORDER BY DESC(?o) OFFSET 1 } } LIMIT 2",
     ),
+    // The two oracles differ on these, and the standard sides with ours.
+    (":a :p :b .", "SELECT * { GRAPH :absent { VALUES ?v { 1 } } }"),
+    (":a :p 'x'@en .", "SELECT * { ?s :p ?o FILTER(?o) }"),
     // Threads must split a loop alike, whichever values each has cached.
     (
         ":n3 :p2 :n1 ; :p0 :n2 . :n2 :p0 :n1 . :n0 :p0 :n0, :n3 . :n1 :p1 :p0 . :n4 :p2 :n0 .",

@@ -147,6 +147,10 @@ fn suits_spareval(text: &str) -> bool {
         // It repeats triples that hold a blank node.
         "CONSTRUCT",
     ];
+    // It gives the rows of VALUES in a graph that does not exist.
+    if text.contains("GRAPH") && text.contains("VALUES") {
+        return false;
+    }
     // A string with a language has no truth value for it.
     let is_bare = |rest: &str| rest.trim_start_matches(char::is_alphanumeric).starts_with(')');
     if text.split("FILTER(?").skip(1).any(is_bare) {
