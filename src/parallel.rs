@@ -1,12 +1,23 @@
 //! Spreading pieces of work over threads, with the results in order.
 
-use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{Scope, ScopedJoinHandle};
 
 use crate::cpu;
 
 const MOST_THREADS: usize = 256;
+
+/// A lock is poisoned only by a panic, which ends the work anyway.
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Asking the system takes a while, so only long work should.
+pub fn cores() -> usize {
+    static CORES: OnceLock<usize> = OnceLock::new();
+    *CORES.get_or_init(|| std::thread::available_parallelism().map_or(1, usize::from))
+}
 
 /// The threads that a piece of work may use, and when it should give up.
 #[derive(Clone, Copy)]
@@ -23,11 +34,9 @@ impl Crew<'_> {
     /// The calling thread alone, never stopped.
     pub const ALONE: Crew<'static> = Crew { threads: 1, stopped: &|| false, stack: 0 };
 
-    /// The number of threads. Asking the system takes a while, so only long work should.
+    /// The number of threads.
     pub fn size(&self) -> usize {
-        static CORES: OnceLock<usize> = OnceLock::new();
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        if self.threads == 0 { *CORES.get_or_init(cores) } else { self.threads }.min(MOST_THREADS)
+        if self.threads == 0 { cores() } else { self.threads }.min(MOST_THREADS)
     }
 
     /// Starts a thread. Work is claimed piece by piece, so one that cannot start is not missed.

@@ -7,9 +7,8 @@ use super::expr::Constants;
 use super::pattern::Access;
 use super::record::Record;
 use super::terms::Terms;
-use super::watch::lock;
 use super::{Dataset, Flow, Watch};
-use crate::parallel::Crew;
+use crate::parallel::{Crew, lock};
 use crate::plan::{ConstantId, ExprId, IdVec, PatternId, Place, QueryPlan, Symbols, Var};
 use crate::store::{Data, Id};
 

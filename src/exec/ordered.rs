@@ -10,9 +10,8 @@ use std::sync::{Condvar, Mutex, PoisonError};
 
 use super::join::Worker;
 use super::step::Program;
-use super::watch::lock;
 use super::{Context, Flow, Stop, TermView};
-use crate::parallel::Crew;
+use crate::parallel::{Crew, lock};
 use crate::plan::Var;
 use crate::store::Id;
 

@@ -1,20 +1,16 @@
 //! A query's limits: cancelling, time and memory. The first failure is kept here.
 
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::{Flow, QueryError, Stop};
 use crate::cancel::Cancel;
+use crate::parallel::lock;
 use crate::store::Data;
 
 /// Every machine has this much, so a smaller query need not ask what the machine has.
 const SURELY_FREE: u64 = 64 << 20;
-
-/// A lock is poisoned only by a panic, which ends the query anyway.
-pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Limits {

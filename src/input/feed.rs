@@ -1,6 +1,6 @@
 //! From a parser to a sink: the checks and policies that all formats share.
 
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use oxrdf::{BlankNodeRef, GraphNameRef, NamedNode, Quad, TermRef};
 use oxrdfio::{RdfFormat, RdfParser};
@@ -10,6 +10,7 @@ use super::findings::Findings;
 use super::iri::{self, Verdict};
 use super::labels::Labels;
 use super::{InputError, InputFormat};
+use crate::parallel::lock;
 
 /// Takes the quads that one thread reads.
 pub trait Sink {
@@ -62,7 +63,7 @@ impl<'a> Origin<'a> {
     /// Waits until this thread may hold `bytes` whole. Memory allows for one giant at a time.
     pub fn make_room(&self, bytes: usize) -> Option<MutexGuard<'a, ()>> {
         let is_giant = bytes > (self.options.longest / 16).max(2 << 20);
-        is_giant.then(|| self.giant.lock().unwrap_or_else(PoisonError::into_inner))
+        is_giant.then(|| lock(self.giant))
     }
 
     /// A parser for a whole document, with the base set.

@@ -5,13 +5,14 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::chunks::{Chunk, Chunks};
 use super::feed::{Feed, Halt, Options, Origin, Sink};
 use super::findings::Findings;
 use super::iri::{self, Verdict};
 use super::{InputError, InputFormat, Source, json, xml};
+use crate::parallel::lock;
 
 enum State {
     Waiting(Source),
@@ -44,10 +45,6 @@ pub struct Summary {
     pub prefixes: BTreeMap<String, String>,
     pub skipped_lines: u64,
     pub warnings: Vec<String>,
-}
-
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl<'a> Reading<'a> {

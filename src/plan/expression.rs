@@ -12,6 +12,11 @@ use super::{Exists, Expr, Place, Symbols, Var, VarSet};
 /// Inlining a chain of BINDs could double an expression at each link.
 const MOST_INLINED: usize = 64;
 
+/// Whether equal arguments give equal results throughout a query.
+pub fn is_deterministic(function: &Function) -> bool {
+    !matches!(function, Function::Rand | Function::Uuid | Function::StrUuid | Function::BNode)
+}
+
 /// The direct operands of an expression.
 fn operands(expression: &mut Expression) -> Vec<&mut Expression> {
     use Expression::*;
@@ -140,11 +145,8 @@ impl Lowerer {
                     all_exists.push(exists);
                     *expression = Expression::Variable(variable);
                 }
-                Expression::FunctionCall(
-                    Function::Rand | Function::Uuid | Function::StrUuid | Function::BNode,
-                    _,
-                ) => {
-                    info.deterministic = false;
+                Expression::FunctionCall(function, _) => {
+                    info.deterministic &= is_deterministic(function)
                 }
                 _ => {}
             }

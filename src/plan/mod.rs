@@ -20,6 +20,7 @@ mod usage;
 mod var_set;
 pub mod well_designed;
 
+pub use expression::is_deterministic;
 pub use gosn::{Block, Edge, EdgeKind, PeerGroup};
 pub use ids::{BlockId, ConstantId, ExprId, IdVec, OpId, PatternId, StepId, SupernodeId, Var};
 pub use node::{Aggregate, Exists, Expr, Group, Node, Op, Select};

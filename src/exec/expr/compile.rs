@@ -11,7 +11,8 @@ use super::number::{Operator, Unary};
 use super::pattern::Pattern;
 use super::value::{Term, Value};
 use super::xsd::Datatype;
-use super::{Constants, Expression, Inputs, is_deterministic};
+use super::{Constants, Expression, Inputs};
+use crate::plan::is_deterministic;
 use crate::store::key::{self, Kind};
 
 /// The levels between two checks of the stack.

@@ -23,7 +23,7 @@ mod xsd;
 use oxiri::Iri;
 use oxrdf::{NamedNode, Variable};
 use oxsdatatypes::DateTime;
-use spargebra::algebra::{self, Function};
+use spargebra::algebra::{self};
 
 pub use aggregate::Accumulator;
 pub use order::SortKey;
@@ -92,11 +92,6 @@ impl Expression {
     pub fn eval_key(&self, inputs: &impl Inputs, out: &mut Vec<u8>) -> bool {
         self.root.eval(inputs).map(|value| value.write_key(out)).is_some()
     }
-}
-
-/// Whether equal arguments give equal results throughout a query.
-pub fn is_deterministic(function: &Function) -> bool {
-    !matches!(function, Function::Rand | Function::Uuid | Function::StrUuid | Function::BNode)
 }
 
 /// Appends the key of an `xsd:integer`.

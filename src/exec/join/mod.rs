@@ -132,7 +132,6 @@ impl<'w, 'a> Worker<'w, 'a> {
                 self.as_morsel(|this| this.optional(at, *end))
             }
             Step::Optional { end } => self.optional(at, *end),
-
             Step::Emit if self.can_split(at) => self.as_morsel(Self::emit),
             Step::Emit => self.emit(),
             Step::Count(count) if self.can_split(at) => {

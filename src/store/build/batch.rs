@@ -1,7 +1,7 @@
 //! Step 1: collecting what one thread reads into batches, each with terms numbered its own way.
 
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use oxrdf::TermRef;
 
@@ -10,6 +10,7 @@ use super::interner::{Interner, Local, common_prefix};
 use super::pipeline::Work;
 use super::tape::{Tape, TapeWriter};
 use crate::input::Sink;
+use crate::parallel::lock;
 
 /// What a quad costs when its batch is sorted: 12 bytes, twice for sorting, and twice again for
 /// the union of the graphs.
@@ -93,7 +94,7 @@ impl<'a> Batcher<'a> {
     }
 
     fn shelf(&self) -> MutexGuard<'a, Shelf> {
-        self.shelf.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(self.shelf)
     }
 
     fn report(&mut self) {

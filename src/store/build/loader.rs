@@ -208,7 +208,7 @@ impl Loader {
         let threads = match self.threads {
             _ if size.is_some_and(|size| size < SMALL_INPUT) => 1,
             Some(threads) => threads,
-            None => std::thread::available_parallelism().map_or(1, usize::from),
+            None => crate::parallel::cores(),
         };
         let budget = Budget::new(memory, threads);
         let scratch = Scratch::new(spill_folder, budget.tapes(), budget.block());

@@ -7,9 +7,10 @@
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use super::LoadError;
+use crate::parallel::lock;
 
 /// The most bytes of a number.
 const NUMBER: usize = 10;
@@ -43,7 +44,7 @@ impl Scratch {
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.state)
     }
 
     fn folder(&self) -> PathBuf {
